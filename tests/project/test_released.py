@@ -12,7 +12,13 @@ RELEASED = {"F arguments": ["a", "b"], "F optional": ["b"], "F columns": ["X", "
 def test_no_released_name_is_gone_or_has_moved():
     released = json.loads(RECORD.read_text("utf-8"))
     assert released["IOWA_RR arguments"] == ["curve", "life", "age", "width"]
-    assert breaks(released, contract()) == []
+    assert released["xlsurvival.core.lifetimes.life_fit arguments"] == ["sample", "model"]
+    assert breaks(released, contract(released)) == []
+
+
+def test_a_python_name_that_is_gone_is_a_break():
+    gone = {"xlsurvival.core.curves names": ["Iowa", "Kansas"], "xlsurvival.nowhere names": ["x"]}
+    assert breaks(gone, contract(gone)) == list(gone)
 
 
 @pytest.mark.parametrize(
