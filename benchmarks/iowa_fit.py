@@ -10,7 +10,7 @@ from benchmarks.harness import Row, race
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import IOWA_TYPES, Iowa
 from xlsurvival.core.depreciation import Candidates, observed_life_table, plant_ledger
-from xlsurvival.templates.depreciation_sample import account
+from xlsurvival.templates.depreciation.sample import account
 
 
 def run() -> Iterator[Row]:

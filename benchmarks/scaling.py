@@ -10,7 +10,7 @@ from benchmarks.harness import Row, duration, measure, peak_bytes
 from benchmarks.scaling_cases import CASES, FIXED_INPUT, Case
 from xlsurvival import CellError, call
 from xlsurvival.functions import catalogue
-from xlsurvival.sheet.layouts import Column
+from xlsurvival.sheet.reading.layouts import Column
 
 MOST = 12
 TARGET = f"at most {MOST} times"

@@ -10,7 +10,7 @@ from benchmarks.harness import Row, race
 from xlsurvival.core.stock import AgeBins, YearSeries
 from xlsurvival.core.stock.history import History
 from xlsurvival.core.stock.surveys import Surveys
-from xlsurvival.templates.franco_sample import sample
+from xlsurvival.templates.franco.sample import sample
 
 # Scale, shape and delay: a narrower box than our own search covers.
 _BOUNDS = [(1, 100), (0.5, 10), (1, 30)]

@@ -10,8 +10,9 @@ from xlsurvival import __version__
 from xlsurvival.functions import catalogue
 from xlsurvival.hosts.headless import evaluate
 from xlsurvival.sheet import reasons
+from xlsurvival.sheet.reading.words import NOTES
 from xlsurvival.sheet.registry import Function
-from xlsurvival.sheet.report import ALL, NOTES, SUMMARY, TABLE
+from xlsurvival.sheet.report import ALL, SUMMARY, TABLE
 
 ROOT = Path(__file__).resolve().parents[1]
 _SHOWN_ROWS = 6

@@ -2,7 +2,12 @@
 
 __version__ = "0.1.0"
 
+import sys
+
 from xlsurvival.functions import call
-from xlsurvival.sheet.cells import CellError, Context
+from xlsurvival.moved import Forwarder
+from xlsurvival.sheet.reading.cells import CellError, Context
+
+sys.meta_path.insert(0, Forwarder)
 
 __all__ = ["CellError", "Context", "__version__", "call"]

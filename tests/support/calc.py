@@ -15,7 +15,7 @@ from pathlib import Path
 
 from xlsurvival.hosts.calc.office import environment
 
-DRIVER = Path(__file__).parents[1] / "calc" / "driver.py"
+DRIVER = Path(__file__).parents[1] / "hosts" / "calc" / "driver.py"
 PATIENCE = 300
 
 
@@ -42,7 +42,7 @@ def python_with_uno(office):
 
 
 class Calc:
-    """A headless Calc. Its methods are those of Driver in tests/calc/driver.py."""
+    """A headless Calc. Its methods are those of Driver in tests/hosts/calc/driver.py."""
 
     def __init__(self, office, variables):
         pipe = f"xlsurvival-{uuid.uuid4().hex}"

@@ -10,7 +10,7 @@ import typer
 from xlsurvival import CellError
 from xlsurvival.cli.console import CELLS_FAIL, CELLS_KEPT, report_doubts, say
 from xlsurvival.core.errors import InputError
-from xlsurvival.sheet.numbers import Mark
+from xlsurvival.sheet.reading.numbers import Mark
 
 app = typer.Typer()
 

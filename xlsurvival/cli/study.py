@@ -63,7 +63,7 @@ def study(
     from rich import progress as bars
     from rich.console import Console
 
-    from xlsurvival.templates.study import Progress, curve_label, run_study
+    from xlsurvival.study import Progress, curve_label, run_study
 
     console = Console(stderr=True)
     columns = (

@@ -6,12 +6,12 @@ from datetime import date
 import numpy as np
 
 from xlsurvival.core import limits
-from xlsurvival.core.arithmetic import dot, sums
 from xlsurvival.core.checks import Floats, Indices, Mask, check_choice, positive, require
 from xlsurvival.core.curves import Tabulated
 from xlsurvival.core.errors import InputError, NotReachedError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.lifetimes.late_start import late_start_notes
+from xlsurvival.core.numerics.arithmetic import dot, sums
 from xlsurvival.core.product_limit import product_limit
 from xlsurvival.core.service_ages import DAYS_A_YEAR, ServiceAges
 

@@ -12,7 +12,7 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
 
 DAYS_A_YEAR = 365.25
-Moment = float | date | np.datetime64
+YearOrDay = float | date | np.datetime64
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def years_of(days: Floats) -> Floats:
     return np.where(np.isnan(days), np.nan, years)
 
 
-def _moment(value: Moment, argument: str, dated: bool) -> float:
+def _moment(value: YearOrDay, argument: str, dated: bool) -> float:
     """One moment on the register's scale."""
     moments, is_date = _moments(value, argument)
     require(len(moments) == 1 and not np.isnan(moments[0]), argument, "Give one year or date.")
@@ -81,10 +81,10 @@ def _moment(value: Moment, argument: str, dated: bool) -> float:
 def service_ages(
     installed: ArrayLike,
     removed: ArrayLike,
-    survey_date: Moment,
+    survey_date: YearOrDay,
     quantity: ArrayLike | None = None,
     *,
-    observed_from: Moment | None = None,
+    observed_from: YearOrDay | None = None,
     ignore_later: bool = False,
 ) -> ServiceAges:
     """Turn years or dates into ages.

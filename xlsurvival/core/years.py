@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, Mask, column, require
 
-Band: TypeAlias = tuple[float | None, float | None]
+YearSpan: TypeAlias = tuple[float | None, float | None]
 
 _NOT_A_YEAR = "{:g} is not a whole year. Give the year alone."
 
@@ -32,7 +32,7 @@ def check_span(first: float, last: float, argument: str) -> None:
     limits.check_limit(last - first, limits.HORIZON_YEARS, "years", remedy, argument)
 
 
-def within(years: Floats, band: Band) -> Mask:
+def within(years: Floats, band: YearSpan) -> Mask:
     """Which years lie in a band, either end of which may be open."""
     first, last = band
     return (years >= (-np.inf if first is None else first)) & (years <= (np.inf if last is None else last))

@@ -1,12 +1,12 @@
-"""The worksheet functions, one module for each topic, and the one entry through which every host calls them."""
+"""The worksheet functions, a module or folder for each category, and the entry through which every host calls them."""
 
 import importlib
 import pkgutil
 from functools import cache
 from typing import Any
 
-from xlsurvival.sheet.cells import Cell, CellError, Context, Rows, shown
-from xlsurvival.sheet.dispatch import evaluate
+from xlsurvival.sheet.dispatch import answer_call
+from xlsurvival.sheet.reading.cells import Cell, CellError, Context, Rows, shown
 from xlsurvival.sheet.registry import CATEGORIES, REGISTRY, Function
 
 _NO_CONTEXT = Context()
@@ -14,8 +14,8 @@ _NO_CONTEXT = Context()
 
 @cache
 def _load_topics() -> None:
-    for module in pkgutil.iter_modules(__path__):
-        importlib.import_module(f"{__name__}.{module.name}")
+    for module in pkgutil.walk_packages(__path__, f"{__name__}."):
+        importlib.import_module(module.name)
 
 
 def find(name: str) -> Function | None:
@@ -51,4 +51,4 @@ def call(name: str, /, *arguments: Any, context: Context | None = None, **named:
     function = find(str(name))
     if function is None:
         return CellError("#NAME?", f"{shown(name)} is not an xlsurvival function. =XLS_FUNCTIONS() lists them.")
-    return evaluate(function, arguments, named, context or _NO_CONTEXT)
+    return answer_call(function, arguments, named, context or _NO_CONTEXT)

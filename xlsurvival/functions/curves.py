@@ -15,10 +15,10 @@ from xlsurvival.core.curves import (
     with_aging,
 )
 from xlsurvival.core.curves.numerical import standard_deviation
-from xlsurvival.sheet.aging import AgingRate
 from xlsurvival.sheet.arguments import Ages, AnyNumber, Curve, IowaType, NonNegative, Positive, Result, Shares
 from xlsurvival.sheet.registry import worksheet_function
 from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.tables.aging import AgingRate
 
 CATEGORY = "Any curve"
 

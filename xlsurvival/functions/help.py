@@ -5,10 +5,11 @@ from typing import Annotated
 import xlsurvival
 from xlsurvival.core.errors import InputError
 from xlsurvival.functions import catalogue, find
-from xlsurvival.sheet import reasons, words
+from xlsurvival.sheet import reasons
 from xlsurvival.sheet.arguments import Result, Words
-from xlsurvival.sheet.cells import shown
-from xlsurvival.sheet.layouts import Block
+from xlsurvival.sheet.reading import words
+from xlsurvival.sheet.reading.cells import shown
+from xlsurvival.sheet.reading.layouts import Block
 from xlsurvival.sheet.registry import Function, worksheet_function
 from xlsurvival.sheet.report import Report
 

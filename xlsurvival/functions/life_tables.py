@@ -18,8 +18,8 @@ from xlsurvival.sheet.arguments import (
     YearOrDate,
     YesNo,
 )
-from xlsurvival.sheet.kinds import Number, choice
-from xlsurvival.sheet.layouts import Single
+from xlsurvival.sheet.reading.kinds import Number, choice
+from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
 from xlsurvival.sheet.report import Report
 

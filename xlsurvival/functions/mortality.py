@@ -22,10 +22,12 @@ from xlsurvival.sheet.arguments import (
     YearColumn,
     YesNo,
 )
-from xlsurvival.sheet.kinds import choice
-from xlsurvival.sheet.layouts import Single
-from xlsurvival.sheet.moments import YearAt
-from xlsurvival.sheet.mortality_tables import (
+from xlsurvival.sheet.reading.kinds import choice
+from xlsurvival.sheet.reading.layouts import Single
+from xlsurvival.sheet.reading.moments import YearAt
+from xlsurvival.sheet.registry import worksheet_function
+from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.tables.mortality import (
     Adjustments,
     Balances,
     Bands,
@@ -34,8 +36,6 @@ from xlsurvival.sheet.mortality_tables import (
     Recorded,
     bare_as_name,
 )
-from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
 
 CATEGORY = "Computed mortality"
 

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, Mask
 from xlsurvival.core.curves import SurvivorCurve
-from xlsurvival.sheet import curve_text
-from xlsurvival.sheet.curve_text import CURVE_TABLE, TYPE_TABLE, CurveText, CurveType
-from xlsurvival.sheet.kinds import Flag, Number, Text, choice
-from xlsurvival.sheet.layouts import Column, Each, Single
-from xlsurvival.sheet.moments import Moment, Year, YearAt
+from xlsurvival.sheet.reading import curve_text
+from xlsurvival.sheet.reading.curve_text import CURVE_TABLE, TYPE_TABLE, CurveText, CurveType
+from xlsurvival.sheet.reading.kinds import Flag, Number, Text, choice
+from xlsurvival.sheet.reading.layouts import Column, Each, Single
+from xlsurvival.sheet.reading.moments import Moment, Year, YearAt
 from xlsurvival.sheet.registry import ResultChoice
 
 # Single values

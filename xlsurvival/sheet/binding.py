@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from xlsurvival.core.errors import InputError, XlsurvivalError
-from xlsurvival.sheet import words
-from xlsurvival.sheet.cells import Cells, Reading, as_cells, is_blank, shown
-from xlsurvival.sheet.kinds import Text
-from xlsurvival.sheet.layouts import Block, Column, Single
-from xlsurvival.sheet.numbers import read_numbers
-from xlsurvival.sheet.options import read_options
-from xlsurvival.sheet.records import Field, NoRecordsError, direction, read_records
+from xlsurvival.sheet.reading import words
+from xlsurvival.sheet.reading.cells import Cells, Reading, as_cells, is_blank, shown
+from xlsurvival.sheet.reading.kinds import Text
+from xlsurvival.sheet.reading.layouts import Block, Column, Single
+from xlsurvival.sheet.reading.numbers import read_numbers
+from xlsurvival.sheet.reading.options import read_options
+from xlsurvival.sheet.reading.records import Field, NoRecordsError, direction, read_records
 from xlsurvival.sheet.registry import Argument, Function, OptionSet, ResultChoice
 
 # The place of a fault in records that is named after none of their arguments.

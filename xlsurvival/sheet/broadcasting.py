@@ -10,8 +10,8 @@ from xlsurvival.core import limits
 from xlsurvival.core.checks import Indices
 from xlsurvival.core.errors import InputError, NotReachedError
 from xlsurvival.sheet.binding import missing
-from xlsurvival.sheet.cells import Cell, CellError, Cells, Reading, Rows
-from xlsurvival.sheet.layouts import Each, Single
+from xlsurvival.sheet.reading.cells import Cell, CellError, Cells, Reading, Rows
+from xlsurvival.sheet.reading.layouts import Each, Single
 from xlsurvival.sheet.registry import Argument
 
 _MOST_SPLITS = 20_000

@@ -10,16 +10,19 @@ from xlsurvival.core.errors import InputError, XlsurvivalError
 from xlsurvival.sheet import reasons
 from xlsurvival.sheet.binding import RECORDS, chosen_label, match_up, read_arguments
 from xlsurvival.sheet.broadcasting import broadcast
-from xlsurvival.sheet.cells import Cell, CellError, Cells, Context, Reading, Rows
-from xlsurvival.sheet.curve_text import curve_notes
+from xlsurvival.sheet.reading.cells import Cell, CellError, Cells, Context, Reading, Rows
+from xlsurvival.sheet.reading.curve_text import curve_notes
+from xlsurvival.sheet.reading.words import NOTES
 from xlsurvival.sheet.registry import Argument, Function
-from xlsurvival.sheet.report import ALL, NOTES, NotGivenError, Report, column_cells, in_array, to_cell
+from xlsurvival.sheet.report import ALL, NotGivenError, Report, column_cells, in_array, to_cell
 
 INTERNAL = "This is a fault in xlsurvival, not in your data."
 _NO_VALUE = CellError("#NUM!", "No value exists here, as past the end of a curve. Check the arguments.")
 
 
-def evaluate(function: Function, positional: Sequence[Any], named: Mapping[str, Any], context: Context) -> Cell | Rows:
+def answer_call(
+    function: Function, positional: Sequence[Any], named: Mapping[str, Any], context: Context
+) -> Cell | Rows:
     """What the calling cell gets."""
     reading = Reading(context.date1904)
     label = function.default_result

@@ -3,7 +3,7 @@
 import threading
 from typing import NamedTuple
 
-from xlsurvival.sheet.cells import CellError
+from xlsurvival.sheet.reading.cells import CellError
 
 _MOST = 500
 

@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, is_dataclass
 from typing import Annotated, Any, Literal, NamedTuple, TypeAlias, TypeVar, get_args, get_origin
 
-from xlsurvival.sheet.layouts import Block, Column, Single
-from xlsurvival.sheet.report import ALL, LONGEST_IN_ARRAY, NOTES, SUMMARY, TABLE, Report
+from xlsurvival.sheet.reading.layouts import Block, Column, Single
+from xlsurvival.sheet.reading.words import NOTES
+from xlsurvival.sheet.report import ALL, LONGEST_IN_ARRAY, SUMMARY, TABLE, Report
 
 CATEGORIES = (
     "Life tables",
@@ -64,7 +65,7 @@ class Label(NamedTuple):
     description: str
 
 
-class Setting(NamedTuple):
+class Option(NamedTuple):
     """One of a function's options."""
 
     name: str
@@ -87,7 +88,7 @@ class Function:
     example: str
     arguments: tuple[Argument, ...]
     results: tuple[Label, ...]
-    options: tuple[Setting, ...]
+    options: tuple[Option, ...]
     broadcasts: bool
     default_result: str | None
     body: Callable[..., Any]
@@ -126,13 +127,13 @@ def worksheet_function(
         reports = signature.return_annotation is Report
         results = _labels(sections) if reports else ()
         arguments: list[Argument] = []
-        options: tuple[Setting, ...] = ()
+        options: tuple[Option, ...] = ()
         for name, parameter in signature.parameters.items():
             layout = _layout(parameter.annotation)
             text = sections.get("Args", {}).get(name)
             if isinstance(layout, OptionSet):
                 described = _attributes(layout.build)
-                options = tuple(Setting(field.rstrip("_"), described[field]) for field in layout.layouts)
+                options = tuple(Option(field.rstrip("_"), described[field]) for field in layout.layouts)
                 text = text or _listing('Settings, as "name=value; name=value" or two columns: ', options)
             elif isinstance(layout, ResultChoice):
                 default = "the whole table" if default_result == ALL else default_result
@@ -184,7 +185,7 @@ def _labels(sections: Mapping[str, Mapping[str, str]]) -> tuple[Label, ...]:
     return (*labels, notes, Label(ALL, "table", "The whole table."))
 
 
-def _listing(lead: str, entries: tuple[Label, ...] | tuple[Setting, ...]) -> str:
+def _listing(lead: str, entries: tuple[Label, ...] | tuple[Option, ...]) -> str:
     text = lead + ", ".join(entry[0] for entry in entries) + "."
     return text if len(text) <= LONGEST_IN_ARRAY else text[: LONGEST_IN_ARRAY - 4].rpartition(",")[0] + " ..."
 

@@ -12,9 +12,10 @@ from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import NoAnswerError, NotReachedError, XlsurvivalError
-from xlsurvival.sheet.cells import Cell, CellError, Rows
+from xlsurvival.sheet.reading.cells import Cell, CellError, Rows
+from xlsurvival.sheet.reading.words import NOTES
 
-ALL, TABLE, SUMMARY, NOTES = "all", "Table", "Summary", "Notes"
+ALL, TABLE, SUMMARY = "all", "Table", "Summary"
 # Excel turns longer text inside an array into #VALUE!, and no cell holds more than the second.
 LONGEST_IN_ARRAY, _LONGEST_IN_CELL = 255, 32_767
 

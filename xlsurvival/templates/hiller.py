@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from xlsurvival.templates import units
 from xlsurvival.templates.kit import (
     AGE,
     SURVIVING,
@@ -10,8 +9,8 @@ from xlsurvival.templates.kit import (
     Axis,
     Book,
     Call,
-    Comparison,
     Introduction,
+    PrintedFigure,
     Series,
     Setting,
     Template,
@@ -20,6 +19,7 @@ from xlsurvival.templates.kit import (
     amounts,
     holds,
     rules,
+    units,
     used,
 )
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, ONE, PERCENT, TWO, YEAR_OR_DATE
@@ -231,8 +231,8 @@ def _against_the_paper(book: Book, table: Area) -> None:
     page.print_on_one_page()
     page.heading("A6", "In the text")
     texts = [
-        Comparison("Median life, approximately", 13, "Median_life_result", 0),
-        Comparison("Mean age at replacement", 9.6, "Mean_age_at_replacement_result", 1),
+        PrintedFigure("Median life, approximately", 13, "Median_life_result", 0),
+        PrintedFigure("Mean age at replacement", 9.6, "Mean_age_at_replacement_result", 1),
     ]
     page.compare("A7", texts)
 

@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from xlsurvival.core.curves import Weibull
 from xlsurvival.core.lifetimes import MODELS
 from xlsurvival.core.service_ages import DAYS_A_YEAR
-from xlsurvival.templates import units
 from xlsurvival.templates.kit import (
     AGE,
     SURVIVING,
@@ -21,6 +20,7 @@ from xlsurvival.templates.kit import (
     amounts,
     holds,
     rules,
+    units,
 )
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, MONEY, ONE, PERCENT, TWO, WORDS, YEAR, YEAR_OR_DATE
 

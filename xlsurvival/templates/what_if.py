@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlsurvival.core.curves import IOWA_TYPES, Weibull
-from xlsurvival.templates import hiller, oh_paper, units
+from xlsurvival.templates import hiller
 from xlsurvival.templates.kit import (
     AGE,
     SURVIVING,
@@ -19,8 +19,10 @@ from xlsurvival.templates.kit import (
     amounts,
     holds,
     rules,
+    units,
 )
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, ONE, PERCENT, PERCENT_TWO, TWO, YEAR, YEAR_OR_DATE
+from xlsurvival.templates.oh import paper as oh_paper
 
 _POINTS, _ROWS = 101, 500
 _DOWNTIMES = "Repair_days/365.25", "Maintenance_days/365.25"

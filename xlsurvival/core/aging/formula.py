@@ -10,9 +10,9 @@ from scipy import special
 from xlsurvival.core import limits
 from xlsurvival.core.aging.base import WIDEST_SWING, Aging
 from xlsurvival.core.checks import Floats, positive, require
-from xlsurvival.core.curves.base import number_text
-from xlsurvival.core.curves.quadrature import Integral, ladder
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.digits import number_text
+from xlsurvival.core.numerics.quadrature import Integral, ladder
 
 # The natural logarithm of the rate at which a trend nears overflow.
 _OVERFLOW = 500.0

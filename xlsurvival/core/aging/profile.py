@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.aging.base import Aging
 from xlsurvival.core.checks import Floats, Indices, check_choice, column, one_value_each, require, same_length
-from xlsurvival.core.curves.base import number_text
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.digits import number_text
 
 Ending: TypeAlias = Literal["end", "repeat", "hold"]
 ENDINGS: tuple[Ending, ...] = get_args(Ending)

@@ -3,25 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from xlsurvival.core.aging import Aging
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves.base import SurvivorCurve
 from xlsurvival.core.curves.numerical import DEPTH, Numerical, life_span
-from xlsurvival.core.curves.quadrature import Integral
 from xlsurvival.core.errors import InputError
-
-if TYPE_CHECKING:
-    from xlsurvival.core.aging import Aging
+from xlsurvival.core.numerics.quadrature import Integral
 
 # An integral follows this many turns of a repeating rate, and then every cycle that retires more than this share.
 # The later cycles count at their mean rate, which errs by about the square of that share.
 _TURNS_FOLLOWED, _SLIGHT = 20_000, 5e-4
 
 
-def with_aging(curve: SurvivorCurve, aging: "Aging | None") -> SurvivorCurve:
+def with_aging(curve: SurvivorCurve, aging: Aging | None) -> SurvivorCurve:
     """Survival against time, for a unit whose `curve` is in equivalent age. With no aging, the two are the same."""
     if aging is None:
         return curve
@@ -36,7 +33,7 @@ class Aged(Numerical):
     """A curve under an aging rate that varies. Its ages are times on the clock. Build one with `with_aging`."""
 
     curve: SurvivorCurve
-    aging: "Aging"
+    aging: Aging
 
     @property
     def text(self) -> str:

@@ -9,11 +9,6 @@ from xlsurvival.core.checks import Floats, positive, require
 from xlsurvival.core.errors import NoAnswerError
 
 
-def number_text(value: float) -> str:
-    """The shortest text that reads back as exactly `value`."""
-    return repr(float(value) + 0.0).removesuffix(".0")
-
-
 def _ages(age: ArrayLike, argument: str = "age") -> Floats:
     ages = np.asarray(age, dtype=float)
     require(ages >= 0, argument, "{:g} cannot be used. Give 0 or more.", ages)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from xlsurvival.core.checks import Floats, non_negative, positive, require
-from xlsurvival.core.curves.base import SurvivorCurve, number_text
+from xlsurvival.core.curves.base import SurvivorCurve
+from xlsurvival.core.numerics.digits import number_text
 
 # Past this cumulative hazard, area over survival nears 0 / 0 and a series gives the remaining life instead.
 _FAR_TAIL = 500.0

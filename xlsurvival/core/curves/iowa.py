@@ -13,9 +13,10 @@ import numpy as np
 from scipy import special
 
 from xlsurvival.core.checks import Floats, positive
-from xlsurvival.core.curves.base import SurvivorCurve, number_text
+from xlsurvival.core.curves.base import SurvivorCurve
 from xlsurvival.core.curves.iowa_constants import EQUATIONS, EVIDENCE, HALVES, SQUEEZED, Pearson1, Pearson2, Power
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.digits import number_text
 
 
 def _place(name: str) -> tuple[int, float]:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves.base import SurvivorCurve
-from xlsurvival.core.curves.quadrature import TOLERANCE, Integral, ladder
 from xlsurvival.core.errors import NoAnswerError
+from xlsurvival.core.numerics.quadrature import TOLERANCE, Integral, ladder
 
 # An integrand, from ages and the logarithm of survival at them.
 Weight: TypeAlias = Callable[[Floats, Floats], Floats]

@@ -6,10 +6,11 @@ import numpy as np
 
 from xlsurvival.core.checks import Floats, positive, require
 from xlsurvival.core.curves.aged import Aged
-from xlsurvival.core.curves.base import SurvivorCurve, number_text
+from xlsurvival.core.curves.base import SurvivorCurve
 from xlsurvival.core.curves.families import Exponential, Gompertz, Weibull
 from xlsurvival.core.curves.iowa import Iowa
 from xlsurvival.core.curves.numerical import Numerical, run_out
+from xlsurvival.core.numerics.digits import number_text
 
 
 def accelerated_life(curve: SurvivorCurve, factor: float) -> SurvivorCurve:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, Indices, column, positive, require, same_length
-from xlsurvival.core.curves.base import SurvivorCurve, number_text
+from xlsurvival.core.curves.base import SurvivorCurve
 from xlsurvival.core.errors import InputError, NotReachedError
+from xlsurvival.core.numerics.digits import number_text
 
 _ROUNDING = 1e-12
 

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlsurvival.core import limits
-from xlsurvival.core.arithmetic import sums
 from xlsurvival.core.checks import Floats, require
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.depreciation.plant import aged_plant, money_text
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.years import years_text
 
 

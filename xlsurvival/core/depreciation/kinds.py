@@ -10,7 +10,7 @@ from xlsurvival.core.checks import Indices
 from xlsurvival.core.errors import InputError
 
 
-class Kind(IntEnum):
+class Transaction(IntEnum):
     """What a row of a ledger records. BALANCE is at the start or the end of its year, as the user says.
 
     The kinds from IGNORE on do not change the plant.
@@ -29,21 +29,22 @@ class Kind(IntEnum):
 
 
 _WORDS = {
-    Kind.ADDITION: "addition, additions, add, adds, gross addition, gross additions, placement, installation",
-    Kind.RETIREMENT: "retirement, retirements, retire, retired, ret, regular retirement, regular retirements",
-    Kind.TRANSFER: "transfer, transfers, transfer in, transfers in, acquisition, acquisitions, adjustment, adjustments",
-    Kind.SALE: "sale, sales, sold, transfer out, transfers out",
-    Kind.OPENING: "opening balance, beginning balance, opening",
-    Kind.CLOSING: "ending balance, closing balance, year end balance, surviving balance, closing",
-    Kind.BALANCE: "balance, balances",
-    Kind.IGNORE: "ignore",
-    Kind.SALVAGE: "salvage, gross salvage",
-    Kind.REMOVAL: "cost of removal, removal cost",
+    Transaction.ADDITION: "addition, additions, add, adds, gross addition, gross additions, placement, installation",
+    Transaction.RETIREMENT: "retirement, retirements, retire, retired, ret, regular retirement, regular retirements",
+    Transaction.TRANSFER: "transfer, transfers, transfer in, transfers in, acquisition, acquisitions, "
+    "adjustment, adjustments",
+    Transaction.SALE: "sale, sales, sold, transfer out, transfers out",
+    Transaction.OPENING: "opening balance, beginning balance, opening",
+    Transaction.CLOSING: "ending balance, closing balance, year end balance, surviving balance, closing",
+    Transaction.BALANCE: "balance, balances",
+    Transaction.IGNORE: "ignore",
+    Transaction.SALVAGE: "salvage, gross salvage",
+    Transaction.REMOVAL: "cost of removal, removal cost",
 }
 _KNOWN = {word: kind for kind, words in _WORDS.items() for word in words.split(", ")}
 
 
-NAMES = [_WORDS[kind].partition(", ")[0] for kind in Kind]
+NAMES = [_WORDS[kind].partition(", ")[0] for kind in Transaction]
 
 
 def _key(code: object) -> str:
@@ -52,9 +53,9 @@ def _key(code: object) -> str:
     return re.sub(r"^0*(\d+?)(\.0*)?$", r"\1", text) if len(text) < 30 else text
 
 
-def meanings(codes: Mapping[object, str] | None = None) -> dict[str, Kind]:
+def meanings(codes: Mapping[object, str] | None = None) -> dict[str, Transaction]:
     """The usual words, with the user's `codes` ({10: "addition"}) laid over them."""
-    own: dict[str, Kind] = {}
+    own: dict[str, Transaction] = {}
     for code, meaning in (codes or {}).items():
         if _key(meaning) not in _KNOWN:
             known = ", ".join(NAMES)
@@ -64,7 +65,7 @@ def meanings(codes: Mapping[object, str] | None = None) -> dict[str, Kind]:
     return _KNOWN | own
 
 
-def kind_of(code: object, known: Mapping[str, Kind]) -> Kind:
+def kind_of(code: object, known: Mapping[str, Transaction]) -> Transaction:
     """What a code stands for."""
     if _key(code) not in known:
         shown = str(code)[:30]
@@ -76,7 +77,7 @@ def kind_of(code: object, known: Mapping[str, Kind]) -> Kind:
 
 
 def read_kinds(kinds: Iterable[object], codes: Mapping[object, str] | None = None) -> Indices:
-    """The Kind of each row."""
+    """The kind of each row."""
     rows: list[object] = [kinds] if isinstance(kinds, str) else list(kinds)
     known, found = meanings(codes), {}
     for code in dict.fromkeys(rows):

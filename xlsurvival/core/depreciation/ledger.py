@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.arithmetic import sums
 from xlsurvival.core.checks import Floats, Indices, Mask, check_choice, require, same_length
-from xlsurvival.core.depreciation.kinds import Kind, read_kinds
+from xlsurvival.core.depreciation.kinds import Transaction, read_kinds
 from xlsurvival.core.depreciation.plant import money_column, money_text
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.years import check_span, one_year, year_column, years_text
 
 SIGNS = ("auto", "positive", "negative")
@@ -112,12 +112,12 @@ def plant_ledger(
     vintage, year, amount, kind = _rows(vintages, years, amounts, kinds, codes)
 
     def rolled(year_end: bool) -> PlantLedger:
-        placed = np.where(kind == Kind.BALANCE, Kind.CLOSING if year_end else Kind.OPENING, kind)
+        placed = np.where(kind == Transaction.BALANCE, Transaction.CLOSING if year_end else Transaction.OPENING, kind)
         return _roll(_book(vintage, year, amount, placed, study_year), study_year, retirement_sign)
 
     ledger = rolled(year_end_balances)
     if beyond := _beyond(ledger, tolerance):
-        if np.any(kind == Kind.BALANCE) and not _beyond(rolled(not year_end_balances), tolerance):
+        if np.any(kind == Transaction.BALANCE) and not _beyond(rolled(not year_end_balances), tolerance):
             setting = "no" if year_end_balances else "yes"
             remedy = f'It would with the option "year_end_balances={setting}".'
         else:
@@ -146,10 +146,10 @@ def _rows(
     vintage, year = year_column(vintages, "vintages", missing=True), year_column(years, "years")
     amount, kind = money_column(amounts, "amounts"), read_kinds(kinds, codes)
     same_length(vintages=vintage, years=year, amounts=amount, kinds=kind)
-    counts = kind < Kind.IGNORE
+    counts = kind < Transaction.IGNORE
     if not counts.any():
         raise InputError("Every row is of a kind that is ignored. Give additions, retirements or balances.", "kinds")
-    vintage = np.where(np.isnan(vintage) & (kind == Kind.ADDITION), year, vintage)
+    vintage = np.where(np.isnan(vintage) & (kind == Transaction.ADDITION), year, vintage)
     unaged = "This is blank. Give the year in which the plant was placed; where that is not on record, use SPR_FIT."
     require(~np.isnan(vintage) | ~counts, "vintages", unaged)
     early = "{:.0f} is before the row's vintage, {:.0f}. Correct it, and check that the two columns are not swapped."
@@ -162,7 +162,7 @@ def _book(vintage: Floats, year: Floats, amount: Floats, kind: Indices, study_ye
     check_span(min(vintage.min(), spanned.min()), spanned.max(), "vintages")
     vintages, row = np.unique(vintage, return_inverse=True)
     years = np.arange(spanned.min(), spanned.max() + 1)
-    shape = (Kind.BALANCE, len(vintages), len(years))
+    shape = (Transaction.BALANCE, len(vintages), len(years))
     cell = np.ravel_multi_index((kind, row, (year - years[0]).astype(np.intp)), shape)
     totals, counts = (sums(cell, each, math.prod(shape)).reshape(shape) for each in (amount, np.ones(len(cell))))
     return _Book(vintages, years, totals, counts > 0, _DUST * sums(row, np.abs(amount)))
@@ -181,16 +181,16 @@ def _outward_sign(amounts: Floats, sign: str, what: str, remedy: str) -> float:
 
 
 def _roll(book: _Book, study_year: float | None, sign: str) -> PlantLedger:
-    added, retired, moved, sold = book.sums[: Kind.OPENING]
+    added, retired, moved, sold = book.sums[: Transaction.OPENING]
     remedy = 'name the usual one with the option "retirement_sign=negative"'
     retired = retired * _outward_sign(retired, sign, "Retirements", remedy)
     sold = sold * _outward_sign(sold, "auto", "Sales and transfers out", 'book those as a positive "transfer"')
     flow = added - retired + moved - sold
     own_year = book.vintages[:, None] == book.years
-    active = np.asarray(book.listed[: Kind.OPENING].any(axis=(0, 1)))
+    active = np.asarray(book.listed[: Transaction.OPENING].any(axis=(0, 1)))
     entering = _worked_back(book, flow, own_year, active)
     # A balance at the start of the year after the last activity only closes the books.
-    closed = book.listed[Kind.CLOSING].any(axis=0)
+    closed = book.listed[Transaction.CLOSING].any(axis=0)
     last = book.years[-1] - (not (active | closed)[-1] and len(book.years) > 1) if study_year is None else study_year
     exposed, surviving, discrepancies, opened = _walk(book, flow, np.where(own_year, added, 0.0), entering, last)
     kept = (book.years <= last) & np.logical_or.accumulate(active | (exposed + surviving > 0).any(axis=0))
@@ -221,13 +221,13 @@ def _roll(book: _Book, study_year: float | None, sign: str) -> PlantLedger:
 def _worked_back(book: _Book, flow: Floats, own_year: Mask, active: Mask) -> Floats:
     """The plant that must have been there, where a ledger gives only its closing balances, by the year it enters."""
     entering = np.zeros(flow.shape)
-    ends, times = np.nonzero(book.listed[Kind.OPENING :].any(axis=1))
+    ends, times = np.nonzero(book.listed[Transaction.OPENING :].any(axis=1))
     if not active.any() or len(ends) != 1 or times[0] + ends[0] <= np.flatnonzero(active)[-1]:
         return entering
     start = book.years[active][0]
-    unplaced = (book.vintages < start) | ~book.listed[Kind.ADDITION].any()
+    unplaced = (book.vintages < start) | ~book.listed[Transaction.ADDITION].any()
     enters = np.maximum(book.vintages, start)[:, None] == book.years
-    opening = np.maximum(book.sums[Kind.OPENING + ends[0], :, times[0]] - flow.sum(axis=1), 0.0)
+    opening = np.maximum(book.sums[Transaction.OPENING + ends[0], :, times[0]] - flow.sum(axis=1), 0.0)
     return np.where(enters & (unplaced & (opening > book.dust))[:, None], opening[:, None], entering)
 
 
@@ -245,11 +245,11 @@ def _walk(
             text = problem.format(money_text(held[at]), money_text(stated[at]))
             found.append((when, Discrepancy(book.vintages[at], year, held[at], stated[at], text)))
 
-    def take_balances(kind: Kind, at: int) -> None:
+    def take_balances(kind: Transaction, at: int) -> None:
         stated, listed, year = book.sums[kind, :, at], book.listed[kind, :, at], book.years[at]
         if not listed.any():
             return
-        when, end = (year, "start") if kind == Kind.OPENING else (year + 1, "end")
+        when, end = (year, "start") if kind == Transaction.OPENING else (year + 1, "end")
         # Plant that is added in its own year was not there on 1 January, and would count twice.
         differs = (seen | (placed[:, at] != 0)) & (np.abs(stated - held) > book.dust)
         problem = f"it comes to {{}} at the {end} of the year, but "
@@ -263,17 +263,17 @@ def _walk(
         seen[listed] = True
 
     for at, year in enumerate(book.years):
-        take_balances(Kind.OPENING, at)
+        take_balances(Transaction.OPENING, at)
         if year == last + 1:
             surviving[:, at - 1] = np.maximum(held, 0.0) * (book.vintages <= last)
         held += entering[:, at]
         exposed[:, at] = np.maximum(held + placed[:, at], 0.0)
         held += flow[:, at]
         held[np.abs(held) <= book.dust] = 0.0
-        seen |= book.listed[: Kind.OPENING, :, at].any(axis=0) | (entering[:, at] > 0)
+        seen |= book.listed[: Transaction.OPENING, :, at].any(axis=0) | (entering[:, at] > 0)
         overdrawn = (held < 0) & (flow[:, at] < 0)
         report(overdrawn, year + 1, year, np.zeros(len(held)), "more has left than was there, leaving {}")
-        take_balances(Kind.CLOSING, at)
+        take_balances(Transaction.CLOSING, at)
         surviving[:, at] = np.maximum(held, 0.0)
     return exposed, surviving, found, opened
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.arithmetic import ratio
 from xlsurvival.core.checks import Floats, require
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.curves.numerical import gone_by
+from xlsurvival.core.numerics.arithmetic import ratio
 
 _GONE = 1e-250  # a share surviving below this is none
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlsurvival.core.arithmetic import ratio, sums
 from xlsurvival.core.checks import Floats, Mask, check_choice
 from xlsurvival.core.depreciation.ledger import PlantLedger
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.frames import Framed
-from xlsurvival.core.years import Band, within, years_text
+from xlsurvival.core.numerics.arithmetic import ratio, sums
+from xlsurvival.core.years import YearSpan, within, years_text
 
 METHODS = ("retirement rate", "original group", "individual unit")
 
@@ -38,8 +38,8 @@ class ObservedLifeTable(Framed):
 def observed_life_table(
     ledger: PlantLedger,
     *,
-    placement: Band = (None, None),
-    experience: Band = (None, None),
+    placement: YearSpan = (None, None),
+    experience: YearSpan = (None, None),
     method: str = "retirement rate",
 ) -> ObservedLifeTable:
     """Sum a ledger along the diagonals of its vintage-by-year grid.
@@ -130,7 +130,7 @@ def _table_doubts(age: Floats, exposures: Floats, retirements: Floats, surviving
         yield f"The share surviving rises after age {age[:-1][rises][0]:g}."
 
 
-def _record_doubts(ledger: PlantLedger, years: Floats, experience: Band) -> Iterator[str]:
+def _record_doubts(ledger: PlantLedger, years: Floats, experience: YearSpan) -> Iterator[str]:
     quiet = np.intersect1d(ledger.quiet_years, years)
     if len(quiet):
         yield f"The ledger has no rows for {years_text(quiet)}, so no retirements were counted then."

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.arithmetic import ratio, sums
 from xlsurvival.core.checks import Floats, require, same_length
 from xlsurvival.core.depreciation.plant import money_column
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
-from xlsurvival.core.years import Band, check_span, within, year_column, years_text
+from xlsurvival.core.numerics.arithmetic import ratio, sums
+from xlsurvival.core.years import YearSpan, check_span, within, year_column, years_text
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def salvage_history(
     removal: ArrayLike,
     *,
     window: int = 3,
-    band: Band = (None, None),
+    band: YearSpan = (None, None),
 ) -> SalvageHistory:
     """Salvage less the cost of removal, over the original cost retired.
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.arithmetic import ratio
 from xlsurvival.core.checks import Floats, Mask, check_choice, non_negative, positive, require
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.depreciation.lives import average_life_group, equal_life_group
 from xlsurvival.core.depreciation.plant import aged_plant, money_column, money_text
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.arithmetic import ratio
 from xlsurvival.core.years import check_span, years_text
 
 PROCEDURES = ("ALG", "ELG")

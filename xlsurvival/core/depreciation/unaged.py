@@ -12,7 +12,7 @@ from xlsurvival.core.depreciation.plant import money_column, money_text
 from xlsurvival.core.depreciation.search import Candidates, Trial, search, winner_doubts
 from xlsurvival.core.errors import InputError, NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
-from xlsurvival.core.years import Band, check_span, within, year_column, years_text
+from xlsurvival.core.years import YearSpan, check_span, within, year_column, years_text
 
 SPR_METHODS = ("balances", "retirements")
 _FEWEST_TESTS = 3
@@ -21,7 +21,7 @@ _MOST_OPENING = 0.1  # of the mean tested balance
 
 
 @dataclass(frozen=True)
-class Comparison(Framed):
+class SimulatedYears(Framed):
     """The tested years: the actual balances or retirements, and those that the best curve simulates."""
 
     year: Floats
@@ -46,7 +46,7 @@ class SprFit(Framed):
     retirement_experience_index: Floats
     remark: NDArray[np.object_]
     curves: tuple[SurvivorCurve, ...]
-    comparison: Comparison
+    comparison: SimulatedYears
     notes: tuple[str, ...]
 
     @property
@@ -116,7 +116,7 @@ def spr_fit(
     balances: ArrayLike,
     *,
     method: str = "balances",
-    band: Band = (None, None),
+    band: YearSpan = (None, None),
     interval: int = 1,
     candidates: Candidates = Candidates(),
 ) -> SprFit:
@@ -197,7 +197,7 @@ def spr_fit(
         retirement_experience_index=experience,
         remark=np.array(["; ".join(each.remarks + missed * (unmatched(each) > 0)) for each in ranked], dtype=object),
         curves=tuple(trial.curve for trial in ranked),
-        comparison=Comparison(year[tested], actual, simulated(ranked[0].curve.survival(ages))),
+        comparison=SimulatedYears(year[tested], actual, simulated(ranked[0].curve.survival(ages))),
         notes=tuple(notes),
     )
 

@@ -8,13 +8,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from xlsurvival.core.arithmetic import dot
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import Weibull
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.lifetimes.estimates import DeltaMethod, Estimate, LifeFit
 from xlsurvival.core.lifetimes.likelihood import FLAT, WEIBULL, Likelihood, Point
 from xlsurvival.core.lifetimes.sample import Sample
+from xlsurvival.core.numerics.arithmetic import dot
 
 # The delays that are tried first, as shares of the age of the first retirement.
 _SHARES = np.append(np.linspace(0, 0.9, 13), 1 - np.geomspace(0.06, 1e-9, 27))

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 
 from xlsurvival.core import limits
-from xlsurvival.core.arithmetic import dot
 from xlsurvival.core.checks import require
 from xlsurvival.core.curves import IOWA_TYPES
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.lifetimes.delay import delayed, fit_delay
 from xlsurvival.core.lifetimes.estimates import DeltaMethod, LifeFit
 from xlsurvival.core.lifetimes.iowa import IowaSearch, condensed
-from xlsurvival.core.lifetimes.likelihood import FAMILIES, Family, Likelihood
+from xlsurvival.core.lifetimes.likelihood import LAW_FAMILIES, LawFamily, Likelihood
 from xlsurvival.core.lifetimes.sample import SAME_AGE, Intervals, Sample
+from xlsurvival.core.numerics.arithmetic import dot
 from xlsurvival.core.product_limit import deviate
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 Delay: TypeAlias = float | Literal["free"]
 
-_FAMILIES = {family.name.lower(): family for family in FAMILIES}
+_FAMILIES = {family.name.lower(): family for family in LAW_FAMILIES}
 _TYPES = tuple(name for name in IOWA_TYPES if name != "SQ")
 MODELS = (*_FAMILIES, "iowa", "best")
 _FEW_RETIREMENTS = 10
@@ -98,7 +98,7 @@ def rank_models(sample: Sample, *, iowa: bool = False, delay: Delay = 0.0, confi
     with np.errstate(all="ignore"):
         sample = _prepared(sample, delay, shape_is_free=True).merged()
         searches, shorter = [], _for_iowa(sample, len(_TYPES))
-        for family in () if iowa else FAMILIES:
+        for family in () if iowa else LAW_FAMILIES:
             try:
                 fits.append(_fit_family(family, sample, delay, z))
             except NoAnswerError as error:
@@ -170,7 +170,7 @@ def _without_zeros(sample: Sample) -> Sample:
     )
 
 
-def _fit_family(family: Family, sample: Sample, delay: Delay, z: float) -> LifeFit:
+def _fit_family(family: LawFamily, sample: Sample, delay: Delay, z: float) -> LifeFit:
     if family.name != "Weibull":
         delay = 0.0
     if delay == "free":

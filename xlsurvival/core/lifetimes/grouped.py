@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.arithmetic import sums
 from xlsurvival.core.checks import Floats, column, require, same_length
 from xlsurvival.core.curves import Tabulated
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.product_limit import product_limit
 
 

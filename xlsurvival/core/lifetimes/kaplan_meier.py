@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from xlsurvival.core.arithmetic import dot
 from xlsurvival.core.checks import Floats, check_confidence, non_negative, require
 from xlsurvival.core.curves import Tabulated
 from xlsurvival.core.errors import InputError, NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.lifetimes.estimates import Estimate
 from xlsurvival.core.lifetimes.sample import SAME_AGE, Group, Sample
+from xlsurvival.core.numerics.arithmetic import dot
 from xlsurvival.core.product_limit import deviate, greenwood, log_log_limits
 
 if TYPE_CHECKING:

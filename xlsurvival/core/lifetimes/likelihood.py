@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsurvival.core.arithmetic import dot
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import Exponential, Gompertz, Logistic, Lognormal, SurvivorCurve, Weibull
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.lifetimes.laws import Law, Normal, Slopes, SmallestExtreme, StandardLogistic
 from xlsurvival.core.lifetimes.sample import Group, Sample
+from xlsurvival.core.numerics.arithmetic import dot
 
 _BLOCK = 8192  # records at a time, so that every temporary array stays in the processor's cache
 _MOST_STEPS = 150
@@ -25,7 +25,7 @@ FLAT = 1e-8
 
 
 @dataclass(frozen=True)
-class Family:
+class LawFamily:
     """A family of curves in which (y - location) / scale follows a law.
 
     Attributes:
@@ -49,21 +49,21 @@ class Family:
 
 _FALLING = 'as when retirements thin out fast with age. Try "model=exponential", or add records of young units.'
 _NOT_RISING = 'as when the risk of retirement does not rise with age. Try "model=weibull".'
-WEIBULL = Family(
+WEIBULL = LawFamily(
     "Weibull", SmallestExtreme(), lambda at, by: Weibull(float(np.exp(at)), 1 / by), ("shape", "scale"), _FALLING
 )
-FAMILIES = (
+LAW_FAMILIES = (
     WEIBULL,
-    Family("Lognormal", Normal(), Lognormal, ("mu", "sigma"), _FALLING),
-    Family(
+    LawFamily("Lognormal", Normal(), Lognormal, ("mu", "sigma"), _FALLING),
+    LawFamily(
         "Exponential",
         SmallestExtreme(),
         lambda at, _: Exponential(float(np.exp(at))),
         ("scale",),
         "as when every unit had retired by its first inspection. Add records of units seen in service.",
     ),
-    Family("Logistic", StandardLogistic(), Logistic, ("location", "scale"), _NOT_RISING, logarithmic=False),
-    Family(
+    LawFamily("Logistic", StandardLogistic(), Logistic, ("location", "scale"), _NOT_RISING, logarithmic=False),
+    LawFamily(
         "Gompertz",
         SmallestExtreme(),
         lambda at, by: Gompertz(by, float(np.exp(-at / by))),
@@ -87,7 +87,7 @@ class Point(NamedTuple):
 class Likelihood:
     """One family's log-likelihood for a sample that has retirements, none of them exactly at age 0."""
 
-    def __init__(self, family: Family, sample: Sample, axis: tuple[float, float] | None = None) -> None:
+    def __init__(self, family: LawFamily, sample: Sample, axis: tuple[float, float] | None = None) -> None:
         """`axis` is the centre and the unit of x, where they must be those of another likelihood."""
         self.family, self.sample = family, sample
         self.free = len(family.parameters)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from xlsurvival.core.checks import Floats, Mask
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.lifetimes.late_start import late_start_notes
-from xlsurvival.core.service_ages import DAYS_A_YEAR, Moment, service_ages, years_of
+from xlsurvival.core.service_ages import DAYS_A_YEAR, YearOrDay, service_ages, years_of
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,10 @@ def _in_years(moment: Any, at_its_end: bool) -> float:
 def register_ages(
     installed: ArrayLike,
     removed: ArrayLike,
-    survey_date: Moment,
+    survey_date: YearOrDay,
     quantity: ArrayLike | None = None,
     *,
-    observed_from: Moment | None = None,
+    observed_from: YearOrDay | None = None,
     ignore_later: bool = False,
 ) -> RegisterAges:
     """Turn a register into ages. The arguments are those of `service_ages`.

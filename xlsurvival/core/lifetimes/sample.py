@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.arithmetic import sums
 from xlsurvival.core.checks import Floats, Mask, column, require, same_length
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.arithmetic import sums
 
 # Ages closer than this, relatively, are one age: 2010.3 - 2001.1 and 2012.4 - 2003.2 differ only by rounding.
 SAME_AGE = 1e-11

@@ -12,7 +12,7 @@ import numpy as np
 
 from xlsurvival.core.checks import Floats, Mask
 from xlsurvival.core.curves import Aged, SurvivorCurve
-from xlsurvival.core.curves.quadrature import ladder, subdivided
+from xlsurvival.core.numerics.quadrature import ladder, subdivided
 
 # A replacement forestalls a failure at that very age, so a cycle is read this little before it.
 JUST_BEFORE = 1 - 1e-12

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.arithmetic import sums
 from xlsurvival.core.checks import Floats, one_row_each, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.mortality.amounts import amounts, keep_total_by_vintage, one_amount, repeats_note
 from xlsurvival.core.mortality.matching import ROUNDING, CurveOrName, Rates, match_one, shape_of, with_own_life
+from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.years import year_column, years_text
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.arithmetic import sums
 from xlsurvival.core.checks import Floats, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import InputError
@@ -21,6 +20,7 @@ from xlsurvival.core.mortality.matching import (
     stated_life,
     with_own_life,
 )
+from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.years import one_year, year_column, years_text
 
 

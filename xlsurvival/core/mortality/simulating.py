@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from xlsurvival.core import limits
-from xlsurvival.core.arithmetic import sums
 from xlsurvival.core.checks import Floats, column, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import InputError, NoAnswerError
@@ -20,6 +19,7 @@ from xlsurvival.core.mortality.amounts import amounts, repeats_note
 from xlsurvival.core.mortality.bands import Band, BandYear, Plan, Segment
 from xlsurvival.core.mortality.matching import ROUNDING, CurveOrName, Rates, match_one, shape_of
 from xlsurvival.core.mortality.pricing import look_up_costs
+from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.years import year_column, years_text
 
 

@@ -9,11 +9,11 @@ from xlsurvival.core.checks import Floats, require
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.replacement_age.fitting import LogisticFit, fit
-from xlsurvival.core.replacement_age.sample import LEAST_POINTS, Counts, Sample, reach
+from xlsurvival.core.replacement_age.sample import LEAST_POINTS, Counts, ReplacedUnits, reach
 
 
 @dataclass(frozen=True)
-class Comparison(Framed):
+class LogisticComparison(Framed):
     """Two fits, and the paper's test of them.
 
     Attributes:
@@ -46,7 +46,7 @@ class Comparison(Framed):
         """
         small, large = sorted((self.first.sample, self.second.sample), key=lambda sample: sample.units)
         age, weight = np.append(small.age, large.age), np.append(small.weight, large.weight)
-        pool, place = Sample.tally(age, weight, np.append(small.count, large.count), small.rounding)
+        pool, place = ReplacedUnits.tally(age, weight, np.append(small.count, large.count), small.rounding)
 
         def distances(dealt: Counts) -> Floats:
             one, other = pool.regress(dealt), pool.regress(pool.count - dealt)
@@ -64,7 +64,7 @@ class Comparison(Framed):
         return float(1 + np.count_nonzero(found >= observed - 1e-9)) / (1 + len(found))
 
 
-def compare(first: Sample, second: Sample) -> Comparison:
+def compare(first: ReplacedUnits, second: ReplacedUnits) -> LogisticComparison:
     """Fit both samples, and test their difference as the paper does."""
     require(first.rounding == second.rounding, "second", "Round the ages of both samples in the same way.")
     fits, one, other = (fit(first), fit(second)), first.line, second.line
@@ -85,4 +85,4 @@ def compare(first: Sample, second: Sample) -> Comparison:
         f"{name} group: {note}" for name, each in zip(("First", "Second"), fits, strict=True) for note in each.notes
     )
     p_value = float(2 * special.stdtr(freedom, -abs(t)))
-    return Comparison(*fits, fits[0].median - fits[1].median, t, p_value, freedom, notes)
+    return LogisticComparison(*fits, fits[0].median - fits[1].median, t, p_value, freedom, notes)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlsurvival.core import limits
-from xlsurvival.core.arithmetic import sums
 from xlsurvival.core.checks import Floats, positive
 from xlsurvival.core.curves import Logistic
 from xlsurvival.core.errors import NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.product_limit import deviate
-from xlsurvival.core.replacement_age.sample import BEYOND, Sample, reach, rounded
+from xlsurvival.core.replacement_age.sample import BEYOND, ReplacedUnits, reach, rounded
 
 _MANY_UNITS = 400
 
@@ -52,7 +52,7 @@ class LogisticFit(Framed):
     r_squared: float
     sample_median: float
     curve: Logistic
-    sample: Sample
+    sample: ReplacedUnits
     notes: tuple[str, ...]
 
     def points(self) -> Points:
@@ -103,7 +103,7 @@ class LogisticFit(Framed):
         return float(lower), float(upper)
 
 
-def fit(sample: Sample) -> LogisticFit:
+def fit(sample: ReplacedUnits) -> LogisticFit:
     """Regress the log odds of the sample's survival on age, by ordinary least squares."""
     line = sample.line
     median, slope, error = float(line.median), float(line.slope), float(np.sqrt(line.variance))

@@ -71,7 +71,7 @@ def _after(values: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class ReplacedUnits:
     """Units that are alike in age and weight, counted together and in order of age. Build one with `of`."""
 
     age: Floats
@@ -90,7 +90,7 @@ class Sample:
         rounding: Rounding = "nearest",
         step: float | None = None,
         prefix: str = "",
-    ) -> "Sample":
+    ) -> "ReplacedUnits":
         """A sample from one row for each unit, or from a tally.
 
         Args:
@@ -133,7 +133,7 @@ class Sample:
     @classmethod
     def tally(
         cls, age: Floats, weight: Floats, count: Counts, rounding: Rounding, notes: tuple[str, ...] = ()
-    ) -> tuple["Sample", Indices]:
+    ) -> tuple["ReplacedUnits", Indices]:
         """Rows that are alike added up, and where each row went."""
         kinds, place = np.unique(age + 1j * weight, return_inverse=True)
         return cls(kinds.real, kinds.imag, np.bincount(place, count).astype(np.int64), rounding, notes), place

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from xlsurvival.core.arithmetic import product
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import Weibull
+from xlsurvival.core.numerics.arithmetic import product
 from xlsurvival.core.stock.history import BLOCK_ROWS
 
 LIFE, SHAPE, DELAY, ERROR = range(4)

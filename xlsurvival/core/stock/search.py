@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsurvival.core.arithmetic import product
 from xlsurvival.core.checks import Floats
+from xlsurvival.core.numerics.arithmetic import product
 from xlsurvival.core.stock.objective import DELAY, ERROR, LIFE, LINEAR, LOG_LOG_2, SHAPE, TINY, Objective, clip
 
 _GRID_SHAPES = np.array([0.5, 1.0, 2.0, 4.0, 9.0])

@@ -14,7 +14,7 @@ from xlsurvival.hosts.files.address import Box, on_sheet, parse_box
 from xlsurvival.hosts.files.package import Element, Package, Source, is_on
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook, cells, row_number, unescape
 from xlsurvival.hosts.headless.syntax import plain_name
-from xlsurvival.hosts.headless.values import Area
+from xlsurvival.hosts.headless.values import Region
 
 Columns = dict[int, dict[int, Scalar]]
 """The cells of a sheet that hold something, by column and then by row."""
@@ -28,7 +28,7 @@ class Formula:
     cells of a shared formula have the text of their first cell, and are `shift` rows and columns from it.
     """
 
-    area: Area
+    area: Region
     text: str
     kind: Literal["plain", "array", "dynamic", "data table"] = "plain"
     shared: bool = False
@@ -36,7 +36,7 @@ class Formula:
     stored: dict[tuple[int, int], Scalar] = field(default_factory=dict)
 
     @property
-    def anchor(self) -> Area:
+    def anchor(self) -> Region:
         return self.area.resized(1, 1)
 
 
@@ -44,7 +44,7 @@ class Formula:
 class Table:
     """An Excel table. `area` takes in its header and totals rows."""
 
-    area: Area
+    area: Region
     columns: list[str]
     headers: int = 1
     totals: int = 0
@@ -70,7 +70,7 @@ class Sheet:
 
 
 @dataclass
-class Book:
+class LoadedBook:
     """Names and tables are keyed in capitals; a name also by the sheet that it belongs to, if any."""
 
     sheets: dict[str, Sheet]
@@ -102,7 +102,7 @@ def keys_between(keyed: Collection[int], low: int, high: int) -> list[int]:
     return sorted(key for key in keyed if low <= key <= high)
 
 
-def filled(columns: Columns, area: Area) -> Iterator[tuple[int, int]]:
+def filled(columns: Columns, area: Region) -> Iterator[tuple[int, int]]:
     """The row and column of each cell of `area` that holds something."""
     for column in keys_between(columns, area.left, area.right):
         for row in keys_between(columns[column], area.top, area.bottom):
@@ -113,7 +113,7 @@ def check_cells(count: int) -> None:
     limits.check_limit(count, limits.INPUT_CELLS, "cells", "Split the file, or leave out the columns not needed.")
 
 
-def load(source: Source) -> Book:
+def load(source: Source) -> LoadedBook:
     """Read an .xlsx or .xlsm file."""
     package = Package(source)
     with package.reading():
@@ -124,7 +124,7 @@ def load(source: Source) -> Book:
                 f'{package.name} uses "Set precision as displayed", which changes every result and is not imitated. '
                 "Turn that off in Excel's advanced options, or recalculate it in Excel."
             )
-        book = Book({name: Sheet(name) for name in file.sheets}, date1904=file.date1904, file=file)
+        book = LoadedBook({name: Sheet(name) for name in file.sheets}, date1904=file.date1904, file=file)
         book.notes += [*_pivot_tables(file), *_other_addins(file)]
         for name in file.root.iterfind("{*}definedNames/{*}definedName"):
             if not name.get("name", "").startswith(("_xlfn.", "_xlpm.")):  # Excel's stand-ins for its older versions
@@ -134,7 +134,7 @@ def load(source: Source) -> Book:
             count = _read_sheet(file, sheet, count)
             for root in map(package.tree, package.linked(file.sheets[sheet.name], "table")):
                 book.tables[table_key(root)] = Table(
-                    Area(sheet.name, *parse_box(root.get("ref", ""))),
+                    Region(sheet.name, *parse_box(root.get("ref", ""))),
                     [unescape(column.get("name", "")) for column in root.iterfind("{*}tableColumns/{*}tableColumn")],
                     int(root.get("headerRowCount", 1)),
                     int(root.get("totalsRowCount", 0)),
@@ -168,12 +168,12 @@ def _other_addins(file: Workbook) -> Iterator[str]:
 
 
 def table_key(root: Element) -> str:
-    """The key in `Book.tables` of a table part."""
+    """The key in `LoadedBook.tables` of a table part."""
     return str(root.get("displayName", root.get("name", ""))).upper()
 
 
 def name_key(file: Workbook, name: Element) -> tuple[str | None, str]:
-    """The key in `Book.names` of a definedName element."""
+    """The key in `LoadedBook.names` of a definedName element."""
     scope = name.get("localSheetId")
     return None if scope is None else file.tabs[int(scope)], plain_name(name.get("name", ""))
 
@@ -196,10 +196,12 @@ def _read_sheet(file: Workbook, sheet: Sheet, count: int) -> int:
                 if (value := file.value(cell)) is not None:
                     count += 1
                     if isinstance(value, CellError):
-                        value = CellError(value.code, f"{Area(sheet.name, row, column, row, column)} holds this error.")
+                        value = CellError(
+                            value.code, f"{Region(sheet.name, row, column, row, column)} holds this error."
+                        )
                     sheet.constants[column][row] = value
                 for tag in cell.iterchildren("{*}f"):
-                    if formula := _formula(tag, Area(sheet.name, row, column, row, column), "cm" in cell.attrib):
+                    if formula := _formula(tag, Region(sheet.name, row, column, row, column), "cm" in cell.attrib):
                         sheet.formulas[row, column] = formula
                         if formula.shared and formula.text:
                             firsts[tag.get("si")] = formula
@@ -217,11 +219,11 @@ def _read_sheet(file: Workbook, sheet: Sheet, count: int) -> int:
     return count
 
 
-def _formula(tag: Element, cell: Area, marked: bool) -> Formula | None:
+def _formula(tag: Element, cell: Region, marked: bool) -> Formula | None:
     kind, text = tag.get("t"), unescape(tag.text or "")
     if kind in ("array", "dataTable"):
         box = parse_box(tag.get("ref")) if tag.get("ref") else cell.box
-        area = Area(cell.sheet, *box) if box[:2] == cell.box[:2] else cell
+        area = Region(cell.sheet, *box) if box[:2] == cell.box[:2] else cell
         return Formula(area, text, "data table" if kind == "dataTable" else "dynamic" if marked else "array")
     if kind == "shared":
         return Formula(cell, text, shared=True)

@@ -9,12 +9,13 @@ from xlsurvival import CellError
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, box_name, on_sheet, parse_box
 from xlsurvival.hosts.files.package import Source
-from xlsurvival.hosts.headless.book import Book, Formula, load
+from xlsurvival.hosts.headless.book import Formula, LoadedBook, load
 from xlsurvival.hosts.headless.changes import paste
 from xlsurvival.hosts.headless.grid import Grid, Waiting
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
+from xlsurvival.hosts.headless.library import apply
 from xlsurvival.hosts.headless.schedule import calculate_book
-from xlsurvival.hosts.headless.values import GAP, Area, Cells, Rows, Unevaluable, simplest
+from xlsurvival.hosts.headless.values import GAP, Contents, Matrix, Region, Unevaluable, simplest
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Calculation:
         unevaluated: The formulas that the engine could not evaluate, which keep their stored values.
     """
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: LoadedBook) -> None:
         done = calculate_book(book)
         self.book, self.outcomes, self.interpreter = book, done.outcomes, done.interpreter
         self.failures: list[Problem] = []
@@ -69,9 +70,9 @@ class Calculation:
             problems.sort(key=lambda problem: (list(book.sheets).index(problem.sheet), parse_box(problem.cell)))
 
     @cached_property
-    def results(self) -> dict[str, dict[str, Cells]]:
+    def results(self) -> dict[str, dict[str, Contents]]:
         """Each formula's value, or the rows of its array, by sheet and then by first cell: `["Fit"]["B2"]`."""
-        results: dict[str, dict[str, Cells]] = {name: {} for name in self.book.sheets}
+        results: dict[str, dict[str, Contents]] = {name: {} for name in self.book.sheets}
         for formula in self.book.formulas():
             results[formula.area.sheet][box_name(formula.anchor.box)] = simplest(self.outcomes[formula].rows)
         return results
@@ -80,13 +81,13 @@ class Calculation:
         """What a reference stands for: an area, or the value of a named formula."""
         return _find(self.interpreter, reference, sheet)
 
-    def rows(self, reference: str, sheet: str | None = None) -> Rows:
+    def rows(self, reference: str, sheet: str | None = None) -> Matrix:
         """The cells of a range, a defined name, a table or a spill ("Fit!B2#"). A blank is None.
 
         An address with no sheet is on `sheet`, by default the first. A whole column ends with its last value.
         """
         value = self.find(reference, sheet)
-        if isinstance(value, Area) and (value.bottom == LAST_ROW or value.right == LAST_COLUMN):
+        if isinstance(value, Region) and (value.bottom == LAST_ROW or value.right == LAST_COLUMN):
             bottom, right = self.interpreter.grid.last_filled(value)
             value = value._replace(
                 bottom=bottom if value.bottom == LAST_ROW else value.bottom,
@@ -97,7 +98,7 @@ class Calculation:
         except Unevaluable as reason:
             raise InputError(f"{reference} cannot be read. {reason}") from None
 
-    def value(self, reference: str, sheet: str | None = None) -> Cells:
+    def value(self, reference: str, sheet: str | None = None) -> Contents:
         """As `rows`, but a single cell comes as itself."""
         return simplest(self.rows(reference, sheet))
 
@@ -120,7 +121,7 @@ def _find(run: Interpreter, reference: str, sheet: str | None) -> Value:
     place, mark, address = reference.rpartition("!")
     text = on_sheet(place, address) if mark and book.sheet_named(place) else reference  # quotes are hard to type
     try:
-        value = run.evaluate(run.tree(text), Frame(Area(found, 1, 1, 1, 1)))
+        value = run.evaluate(run.tree(text), Frame(Region(found, 1, 1, 1, 1)))
     except (Unevaluable, RecursionError) as reason:
         raise InputError(f"{reference} cannot be read. {reason}") from None
     if isinstance(value, CellError) and not owners and value.code == "#NAME?":
@@ -143,10 +144,10 @@ def calculate(source: Source, changes: Mapping[str, Any] | None = None) -> Calcu
     book = load(source)
     for reference, values in (changes or {}).items():
         try:
-            area = _find(Interpreter(Grid(book, {}), {}), reference, None)
+            area = _find(Interpreter(Grid(book, {}), {}, apply), reference, None)
         except Waiting:
             area = Calculation(book).find(reference)  # a name whose extent depends on formulas
-        if not isinstance(area, Area):
+        if not isinstance(area, Region):
             raise InputError(f"{reference} is not a range of cells, so nothing can be put in it.")
         paste(book, area, values)
     return Calculation(book)

@@ -11,9 +11,9 @@ from xlsurvival import CellError
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.xlsx import Scalar, to_serial
-from xlsurvival.hosts.headless.book import Book, check_cells, filled
-from xlsurvival.hosts.headless.values import Area, Rows
-from xlsurvival.sheet.cells import is_blank
+from xlsurvival.hosts.headless.book import LoadedBook, check_cells, filled
+from xlsurvival.hosts.headless.values import Matrix, Region
+from xlsurvival.sheet.reading.cells import is_blank
 
 
 def to_scalar(value: Any, date1904: bool) -> Scalar:
@@ -31,14 +31,14 @@ def to_scalar(value: Any, date1904: bool) -> Scalar:
     raise InputError(f"No cell can hold {value!r}. Give numbers, text, booleans or dates.")
 
 
-def to_rows(values: Any, date1904: bool) -> Rows:
+def to_rows(values: Any, date1904: bool) -> Matrix:
     """Rows of Python values as rows of cells. A flat list is a column."""
     lines = values.to_numpy() if hasattr(values, "to_numpy") else values
     rows = (line if isinstance(line, list | tuple | np.ndarray) else [line] for line in lines)
     return [[to_scalar(value, date1904) for value in row] for row in rows]
 
 
-def paste(book: Book, area: Area, values: Any) -> None:
+def paste(book: LoadedBook, area: Region, values: Any) -> None:
     """Clear `area`, then fill it with one value, or put in rows from its first cell, however far they reach."""
     sheet = book.sheets[area.sheet]
     if isinstance(values, list | tuple | range) or np.ndim(values):

@@ -7,8 +7,8 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.package import Element
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.calculation import Calculation
-from xlsurvival.hosts.headless.references import Areas
-from xlsurvival.hosts.headless.values import Rows, to_text
+from xlsurvival.hosts.headless.references import Regions
+from xlsurvival.hosts.headless.values import Matrix, to_text
 from xlsurvival.hosts.headless.worksheet import stored_text
 
 _CACHES = {"numRef": "numCache", "strRef": "strCache", "multiLvlStrRef": "multiLvlStrCache"}
@@ -45,9 +45,9 @@ def refresh_chart(calculation: Calculation, root: Element) -> Element:
     return root
 
 
-def _rows(calculation: Calculation, reference: str) -> Rows:
+def _rows(calculation: Calculation, reference: str) -> Matrix:
     found = calculation.find(reference)
-    if isinstance(found, Areas):
+    if isinstance(found, Regions):
         return [[cell] for area in found.areas for row in calculation.rows(str(area)) for cell in row]
     return calculation.rows(reference)
 

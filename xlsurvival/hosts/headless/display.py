@@ -6,7 +6,7 @@ from datetime import datetime
 from xlsurvival.hosts.files.xlsx import Scalar, cells, from_serial, is_date_format, row_number
 from xlsurvival.hosts.headless.calculation import Calculation
 from xlsurvival.hosts.headless.library.texts import text
-from xlsurvival.hosts.headless.values import Area, Rows, Unevaluable, to_text
+from xlsurvival.hosts.headless.values import Matrix, Region, Unevaluable, to_text
 
 
 def as_text(cell: Scalar, digits: int = 6) -> str:
@@ -18,7 +18,7 @@ def as_text(cell: Scalar, digits: int = 6) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", shown)
 
 
-def table(rows: Rows, texts: list[list[str]] | None = None) -> str:
+def table(rows: Matrix, texts: list[list[str]] | None = None) -> str:
     """Aligned columns, never cut short. As in a sheet, text runs on over the empty cells that follow it."""
     texts = texts or [[as_text(cell) for cell in row] for row in rows]
     numeric = [any(isinstance(cell, float) for cell in column) for column in zip(*rows, strict=True)]
@@ -41,7 +41,7 @@ def table(rows: Rows, texts: list[list[str]] | None = None) -> str:
 def show(calculation: Calculation, reference: str) -> str:
     """A name or range as its sheet shows it, number formats and all. The first cell of a spill stands for all of it."""
     area, file = calculation.find(reference), calculation.book.file
-    if not isinstance(area, Area) or file is None:
+    if not isinstance(area, Region) or file is None:
         return table(calculation.rows(reference))
     area = calculation.interpreter.grid.spills.get(area, area)
     rows = calculation.rows(str(area))

@@ -1,7 +1,7 @@
 """Excel's own functions, computed by formualizer. No other module knows of that library.
 
 It is asked for one call at a time, with the arguments already worked out, and only for the functions listed in
-library/registry.py. Left to evaluate whole formulas, it would differ from Excel without a word: it gives one answer
+signatures.py. Left to evaluate whole formulas, it would differ from Excel without a word: it gives one answer
 for ISNUMBER(A1:A9), joins numbers to text with 17 digits, and lets IFERROR hide a function that it lacks.
 """
 
@@ -15,9 +15,9 @@ from xlsurvival.hosts.files.address import box_name
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import keys_between
 from xlsurvival.hosts.headless.grid import Grid
-from xlsurvival.hosts.headless.values import Area, Cells, Unevaluable, as_rows, simplest
+from xlsurvival.hosts.headless.values import Contents, Region, Unevaluable, as_rows, simplest
 
-Operand = Cells | Area
+Operand = Contents | Region
 
 _KINDS = {
     "#NULL!": "Null",
@@ -62,7 +62,7 @@ class Engine:
         self._book.register_function("OPERAND", lambda index: operands[int(index)], max_args=1, volatile=True)
         self._book.register_function("RESULT", results.append, max_args=1, volatile=True)
 
-    def apply(self, name: str, operands: Sequence[Operand]) -> Cells:
+    def apply(self, name: str, operands: Sequence[Operand]) -> Contents:
         """Call one function."""
         self._operands.clear()
         self._results.clear()
@@ -95,7 +95,7 @@ class Engine:
         """The error among the operands that came through, with its reason; or else a new one."""
         code = _CODES.get(kind)
         for operand in operands:
-            if isinstance(operand, Area):
+            if isinstance(operand, Region):
                 cells: Any = self._grid.errors(operand)
             else:
                 cells = (cell for row in operand for cell in row) if isinstance(operand, list) else [operand]
@@ -107,7 +107,7 @@ class Engine:
         return CellError(str(code), f"{name} {_REASONS.get(str(code), 'cannot use one of its arguments')}.")
 
     def _argument(self, operand: Operand, index: int) -> str:
-        if isinstance(operand, Area):
+        if isinstance(operand, Region):
             self._copy(operand)
             return f"{self._sheets[operand.sheet]}!{box_name(operand.box)}"
         if isinstance(operand, CellError) or (isinstance(operand, list) and len(operand) == len(operand[0]) == 1):
@@ -119,7 +119,7 @@ class Engine:
         )
         return f"OPERAND({len(self._operands) - 1})"
 
-    def _copy(self, area: Area) -> None:
+    def _copy(self, area: Region) -> None:
         self._grid.require(area)
         columns, changes = self._grid.columns[area.sheet], self._grid.changes
         for column in keys_between(columns, area.left, area.right):

@@ -9,9 +9,9 @@ from xlsurvival.hosts.files.package import Element
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook, escape
 from xlsurvival.hosts.headless.book import name_key
 from xlsurvival.hosts.headless.calculation import Calculation
-from xlsurvival.hosts.headless.library import is_ours
+from xlsurvival.hosts.headless.signatures import is_ours
 from xlsurvival.hosts.headless.syntax import functions_in
-from xlsurvival.hosts.headless.values import Area
+from xlsurvival.hosts.headless.values import Region
 from xlsurvival.hosts.headless.worksheet import stored_text
 
 _LONGEST_FORMULA = 8192
@@ -51,7 +51,7 @@ def _frozen(calculation: Calculation, formula: str, sheet: str | None, calls: bo
     def fixed(text: str) -> str:
         try:
             found = calculation.find(text, sheet)
-            if isinstance(found, Area):
+            if isinstance(found, Region):
                 return on_sheet(found.sheet, box_name(found.box, "$"))
             rows = calculation.rows(text, sheet)
         except InputError:

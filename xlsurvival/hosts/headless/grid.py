@@ -7,31 +7,33 @@ from functools import lru_cache
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
-from xlsurvival.hosts.headless.book import Book, Columns, Formula, filled, keys_between
-from xlsurvival.hosts.headless.series import Series
-from xlsurvival.hosts.headless.values import Area, Rows, check_size, flat
+from xlsurvival.hosts.headless.book import Columns, Formula, LoadedBook, filled, keys_between
+from xlsurvival.hosts.headless.series import Vector
+from xlsurvival.hosts.headless.values import Matrix, Region, check_size, flat
 
 
 class Waiting(Exception):
     """An area was read before the formulas that fill it were calculated."""
 
-    def __init__(self, area: Area) -> None:
+    def __init__(self, area: Region) -> None:
         self.area = area
 
 
 class Grid:
     """Values as they stand, and the formulas still due. `expected` is the area that each array is thought to fill."""
 
-    def __init__(self, book: Book, expected: dict[Formula, Area]) -> None:
+    def __init__(self, book: LoadedBook, expected: dict[Formula, Region]) -> None:
         self.book = book
         self.expected = expected
-        self.spills: dict[Area, Area] = {}
+        self.spills: dict[Region, Region] = {}
         self.changes: dict[tuple[str, int], list[int]] = {}  # for each column that is watched, its rows newly filled
         self.columns: dict[str, Columns] = {name: defaultdict(dict) for name in book.sheets}
         self._errors: dict[str, Columns] = {name: defaultdict(dict) for name in book.sheets}
         self._due: dict[str, dict[int, list[int]]] = {name: defaultdict(list) for name in book.sheets}
-        self._arrays_due: dict[str, dict[int, dict[Formula, Area]]] = {name: defaultdict(dict) for name in book.sheets}
-        self.series = lru_cache(maxsize=32)(lambda area: Series(flat(self.rows(area))))  # once read, it is final
+        self._arrays_due: dict[str, dict[int, dict[Formula, Region]]] = {
+            name: defaultdict(dict) for name in book.sheets
+        }
+        self.series = lru_cache(maxsize=32)(lambda area: Vector(flat(self.rows(area))))  # once read, it is final
         self.height = self.width = 1  # nothing on any sheet is expected beyond these
         for name, sheet in book.sheets.items():
             for column, values in sheet.constants.items():
@@ -47,7 +49,7 @@ class Grid:
             for column in range(area.left, area.right + 1):
                 self._arrays_due[area.sheet][column][formula] = area
 
-    def next_due(self, area: Area) -> Formula | None:
+    def next_due(self, area: Region) -> Formula | None:
         """A formula not yet calculated that fills part of `area`."""
         due, arrays = self._due[area.sheet], self._arrays_due[area.sheet]
         for column in keys_between(due, area.left, area.right):
@@ -61,11 +63,11 @@ class Grid:
                     return formula
         return None
 
-    def require(self, area: Area) -> None:
+    def require(self, area: Region) -> None:
         if self.next_due(area):
             raise Waiting(area)
 
-    def fill(self, formula: Formula, area: Area, values: dict[tuple[int, int], Scalar]) -> None:
+    def fill(self, formula: Formula, area: Region, values: dict[tuple[int, int], Scalar]) -> None:
         """Put in the result of a formula, which covers `area`."""
         sheet = area.sheet
         rows = self._due[sheet][area.left]
@@ -82,19 +84,19 @@ class Grid:
             if (sheet, column) in self.changes:
                 self.changes[sheet, column].append(row)
 
-    def cell(self, area: Area) -> Scalar:
+    def cell(self, area: Region) -> Scalar:
         """The value of the first cell of an area."""
         self.require(area if area.shape == (1, 1) else area.resized(1, 1))
         return self.columns[area.sheet].get(area.left, {}).get(area.top)
 
-    def rows(self, area: Area) -> Rows:
+    def rows(self, area: Region) -> Matrix:
         check_size(*area.shape)
         self.require(area)
         columns, numbers = self.columns[area.sheet], range(area.top, area.bottom + 1)
         values = (map(columns.get(column, {}).get, numbers) for column in range(area.left, area.right + 1))
         return list(map(list, zip(*values, strict=True)))
 
-    def last_filled(self, area: Area) -> tuple[int, int]:
+    def last_filled(self, area: Region) -> tuple[int, int]:
         """The last row and the last column of `area` that hold something; at least its first."""
         self.require(area)
         row, column = area.top, area.left
@@ -102,7 +104,7 @@ class Grid:
             row, column = max(row, place[0]), place[1]
         return row, column
 
-    def errors(self, area: Area) -> Iterator[Scalar]:
+    def errors(self, area: Region) -> Iterator[Scalar]:
         errors = self._errors[area.sheet]
         for column in keys_between(errors, area.left, area.right):
             yield from (error for row, error in errors[column].items() if area.top <= row <= area.bottom)

@@ -2,7 +2,7 @@
 
 import hashlib
 import pickle
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
@@ -11,16 +11,16 @@ import xlsurvival
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.xlsx import Scalar
-from xlsurvival.hosts.headless import library, references
+from xlsurvival.hosts.headless import references, signatures
 from xlsurvival.hosts.headless.book import filled
 from xlsurvival.hosts.headless.engine import Engine
 from xlsurvival.hosts.headless.grid import Grid
-from xlsurvival.hosts.headless.series import Series
+from xlsurvival.hosts.headless.series import Vector
 from xlsurvival.hosts.headless.syntax import (
     LINKED,
-    Call,
     Chain,
     Constant,
+    FunctionCall,
     Name,
     Node,
     Reference,
@@ -29,10 +29,10 @@ from xlsurvival.hosts.headless.syntax import (
     plain_name,
 )
 from xlsurvival.hosts.headless.values import (
-    Area,
-    Cells,
+    Contents,
     Failed,
-    Rows,
+    Matrix,
+    Region,
     Unevaluable,
     as_rows,
     checked,
@@ -51,7 +51,7 @@ forced its argument to be an array."""
 class Frame(NamedTuple):
     """Where and how an expression is evaluated. Inside a defined name, `scope` is its sheet, or "" if it has none."""
 
-    cell: Area
+    cell: Region
     mode: Mode = "array"
     shift: tuple[int, int] = (0, 0)
     variables: Mapping[str, "Value"] = {}
@@ -68,22 +68,25 @@ class Lambda:
     frame: Frame
 
 
-Value = Cells | Area | references.Areas | Lambda
+Value = Contents | Region | references.Regions | Lambda
 
 _CAUSE = " Its cause: "
 _MARGINS = (1, 1000, LAST_ROW)
-_ANYWHERE = Frame(Area("", 1, 1, 1, 1))
+_ANYWHERE = Frame(Region("", 1, 1, 1, 1))
 
 
 class Interpreter:
-    """Evaluates formulas against one grid. `answers` keeps the results of our own functions from pass to pass."""
+    """Evaluates formulas against one grid. `answers` keeps the results of our own functions from pass to pass.
 
-    def __init__(self, grid: Grid, answers: dict[bytes, Cells]) -> None:
-        self.grid = grid
+    `apply` evaluates a call of one of Excel's functions. It is handed in, since those evaluate their arguments here.
+    """
+
+    def __init__(self, grid: Grid, answers: dict[bytes, Contents], apply: Callable[..., Value]) -> None:
+        self.grid, self._apply = grid, apply
         self.book = grid.book
         self.used_arrays = False  # whether the last formula did anything that a plain one would do differently
         self.trimmed = False  # whether it has cut a whole column short, so that all others must match
-        self.calls: list[tuple[str, list[Cells]]] | None = None  # if a list, it gathers the calls of our functions
+        self.calls: list[tuple[str, list[Contents]]] | None = None  # if a list, it gathers the calls of our functions
         self._answers = answers
         self._trees: dict[str, Node] = {}
         self._margin = 0
@@ -95,7 +98,7 @@ class Interpreter:
     def tree(self, text: str) -> Node:
         return self._trees.get(text) or self._trees.setdefault(text, parse(text))
 
-    def formula(self, text: str, frame: Frame) -> Cells:
+    def formula(self, text: str, frame: Frame) -> Contents:
         """The result of a whole formula.
 
         Arithmetic on a whole column stops just past the last row in use. If a thousand more blank rows change the
@@ -128,7 +131,7 @@ class Interpreter:
                 return references.locate(self.book, node, frame.cell.sheet, frame.shift)
             if isinstance(node, Chain):
                 return self._chain(node, frame)
-            if isinstance(node, Call):
+            if isinstance(node, FunctionCall):
                 return self._call(node, frame)
             if isinstance(node, Name):
                 return self._name(node, frame)
@@ -141,18 +144,18 @@ class Interpreter:
         except Failed as failure:
             return failure.error
 
-    def cells(self, node: Node | None, frame: Frame) -> Cells:
+    def cells(self, node: Node | None, frame: Frame) -> Contents:
         """An expression in a place made for one value."""
         cells = self.read(self.evaluate(node, frame), frame)
         if isinstance(cells, list):
-            if frame.mode == "plain" and isinstance(node, Call) and library.is_ours(node.name):
+            if frame.mode == "plain" and isinstance(node, FunctionCall) and signatures.is_ours(node.name):
                 return cells[0][0]  # Excel shows this as @NAME(...)
             self.used_arrays = True
         return cells
 
-    def read(self, value: Value, frame: Frame) -> Cells:
+    def read(self, value: Value, frame: Frame) -> Contents:
         """The contents of a reference; any other value as it is."""
-        if isinstance(value, Area):
+        if isinstance(value, Region):
             if value.shape == (1, 1):
                 return self.grid.cell(value)
             if frame.mode != "plain":
@@ -160,29 +163,29 @@ class Interpreter:
             return self.read(references.intersect(value, frame.cell), frame)
         if isinstance(value, Lambda):
             return CellError("#CALC!", "A LAMBDA stands where a value is needed.")
-        if isinstance(value, references.Areas):
+        if isinstance(value, references.Regions):
             return CellError("#VALUE!", "Several ranges stand where one is needed.")
         return value
 
-    def rows(self, value: Value) -> Rows:
+    def rows(self, value: Value) -> Matrix:
         """A value in a place made for an array."""
         return as_rows(self.read(value, _ANYWHERE))
 
-    def table(self, value: Value) -> Area | Rows:
+    def table(self, value: Value) -> Region | Matrix:
         """A value in a place made for a range or an array, where an error is the answer."""
-        if isinstance(value, Area):
+        if isinstance(value, Region):
             return value
         cells = self.read(value, _ANYWHERE)
         return cells if isinstance(cells, list) else [[checked(cells)]]
 
-    def series(self, table: Area | Rows) -> Series:
+    def series(self, table: Region | Matrix) -> Vector:
         """The cells of one row or column, as far as any sheet is in use."""
-        if not isinstance(table, Area):
-            return Series(flat(table))
+        if not isinstance(table, Region):
+            return Vector(flat(table))
         used = 1, 1, max(self.grid.height + 1, table.top), max(self.grid.width + 1, table.left)
         return self.grid.series(table.overlap(used) or table)
 
-    def trim(self, area: Area) -> Area:
+    def trim(self, area: Region) -> Region:
         """A whole column or row, cut short just past the cells in use."""
         bottom = min(self.grid.height + self._margin, LAST_ROW) if area.bottom == LAST_ROW else area.bottom
         right = min(self.grid.width + self._margin, LAST_COLUMN) if area.right == LAST_COLUMN else area.right
@@ -225,18 +228,18 @@ class Interpreter:
             raise Unevaluable("It passes a function by its name alone.")
         return CellError("#NAME?", f'{node.name} is not a defined name. If it is meant as text, write "{node.name}".')
 
-    def _call(self, call: Call, frame: Frame) -> Value:
+    def _call(self, call: FunctionCall, frame: Frame) -> Value:
         if isinstance(frame.variables.get(call.name), Lambda):
             return self.invoke(frame.variables[call.name], [self.evaluate(one, frame) for one in call.arguments])
-        if library.has(call.name):
-            return library.apply(self, call, frame)
+        if signatures.has(call.name):
+            return self._apply(self, call, frame)
         if "LAMBDA" in (self._definition(None, call.name, frame)[1] or "").upper():
             named = self._name(Name(None, call.name), frame)
             if isinstance(named, Lambda):
                 return self.invoke(named, [self.evaluate(one, frame.forced()) for one in call.arguments])
-        if library.is_ours(call.name):
+        if signatures.is_ours(call.name):
             return self._ours(call, frame)
-        raise Unevaluable(library.unknown(call.name))
+        raise Unevaluable(signatures.unknown(call.name))
 
     def function(self, parameters: list[str], body: Node, frame: Frame) -> Lambda:
         return Lambda(parameters, body, frame._replace(mode="array"))
@@ -247,14 +250,14 @@ class Interpreter:
         variables = {**function.frame.variables, **dict(zip(function.parameters, arguments, strict=True))}
         return self.evaluate(function.body, function.frame._replace(variables=variables))
 
-    def _ours(self, call: Call, frame: Frame) -> Cells:
+    def _ours(self, call: FunctionCall, frame: Frame) -> Contents:
         values = [self.evaluate(argument, frame) for argument in call.arguments]
         if not self.trimmed:
             # Whole columns end together, or a column that ends in blanks would come out shorter than its partner.
-            whole = [v for v in values if isinstance(v, Area) and (v.bottom == LAST_ROW or v.right == LAST_COLUMN)]
+            whole = [v for v in values if isinstance(v, Region) and (v.bottom == LAST_ROW or v.right == LAST_COLUMN)]
             ends = [self.grid.last_filled(area) for area in whole]
             for index, area in enumerate(values):
-                if isinstance(area, Area) and area in whole:
+                if isinstance(area, Region) and area in whole:
                     bottom = max(row for row, _ in ends) if area.bottom == LAST_ROW else area.bottom
                     right = max(column for _, column in ends) if area.right == LAST_COLUMN else area.right
                     values[index] = area._replace(bottom=bottom, right=right)
@@ -267,18 +270,18 @@ class Interpreter:
             self._answers[key] = _adopt(xlsurvival.call(call.name, *arguments, context=context), arguments)
         return self._answers[key]
 
-    def _argument(self, value: Value) -> Rows:
+    def _argument(self, value: Value) -> Matrix:
         rows = self.rows(value)
-        if isinstance(value, Area):
+        if isinstance(value, Region):
             originals = self.book.sheets[value.sheet].originals
             for row, column in filled(originals, value):
                 rows[row - value.top][column - value.left] = originals[column][row]
         return rows
 
 
-def _adopt(result: Any, arguments: list[Cells]) -> Cells:
+def _adopt(result: Any, arguments: list[Contents]) -> Contents:
     """A result with floats for numbers, and with errors that lead back to their cause."""
-    rows: Rows = [[float(cell) if type(cell) is int else cell for cell in row] for row in as_rows(result)]
+    rows: Matrix = [[float(cell) if type(cell) is int else cell for cell in row] for row in as_rows(result)]
     errors = {cell for cell in flat(rows) if isinstance(cell, CellError)}
     if not errors:
         return simplest(rows)

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, box_name, enclosing
-from xlsurvival.hosts.headless.book import Book
+from xlsurvival.hosts.headless.book import LoadedBook
 from xlsurvival.hosts.headless.syntax import Reference, TablePart
-from xlsurvival.hosts.headless.values import Area, Failed, Unevaluable
+from xlsurvival.hosts.headless.values import Failed, Region, Unevaluable
 
 
 @dataclass
-class Areas:
+class Regions:
     """Several ranges at once: (A1:A5,C1:C5), or First:Last!A1."""
 
-    areas: list[Area]
+    areas: list[Region]
 
 
-def locate(book: Book, reference: Reference, home: str, shift: tuple[int, int]) -> Area | Areas:
+def locate(book: LoadedBook, reference: Reference, home: str, shift: tuple[int, int]) -> Region | Regions:
     """The cells meant by a reference on the sheet `home`, once its relative edges have moved by `shift`."""
     top, left, bottom, right = (
         edge if fixed else (edge + step - 1) % limit + 1
@@ -32,13 +32,13 @@ def locate(book: Book, reference: Reference, home: str, shift: tuple[int, int]) 
             raise Failed("#REF!", f"There is no sheet {name}. The sheets are: {', '.join(book.sheets)}.")
         ends.append(found)
     if len(ends) == 1:
-        return Area(ends[0], *box)
+        return Region(ends[0], *box)
     order = list(book.sheets)
     places = [order.index(end) for end in ends]
-    return Areas([Area(sheet, *box) for sheet in order[min(places) : max(places) + 1]])
+    return Regions([Region(sheet, *box) for sheet in order[min(places) : max(places) + 1]])
 
 
-def table_part(book: Book, part: TablePart, cell: Area) -> Area:
+def table_part(book: LoadedBook, part: TablePart, cell: Region) -> Region:
     """The cells of a structured reference."""
     around = (table for table in book.tables.values() if table.area.meets(cell))
     table = book.tables.get(part.table.upper()) if part.table else next(around, None)
@@ -67,22 +67,22 @@ def table_part(book: Book, part: TablePart, cell: Area) -> Area:
         if column.casefold().strip() not in headings:
             raise Failed("#REF!", f"{part.table} has no column {column}. It has: {', '.join(table.columns)}.")
         places.append(left + headings.index(column.casefold().strip()))
-    return Area(sheet, top, min(places, default=left), bottom, max(places, default=right))
+    return Region(sheet, top, min(places, default=left), bottom, max(places, default=right))
 
 
-def combine(symbol: str, first: object, second: object) -> Area | Areas:
+def combine(symbol: str, first: object, second: object) -> Region | Regions:
     """The range (":"), union (",") or intersection (" ") of two references."""
-    areas: list[Area] = []
+    areas: list[Region] = []
     for value in (first, second):
-        if not isinstance(value, Area | Areas):
+        if not isinstance(value, Region | Regions):
             raise Failed(value if isinstance(value, CellError) else "#VALUE!", "A value stands where a range must.")
-        areas += value.areas if isinstance(value, Areas) else [value]
+        areas += value.areas if isinstance(value, Regions) else [value]
     if symbol == ",":
-        return Areas(areas)
+        return Regions(areas)
     if len({area.sheet for area in areas}) > 1:
         raise Failed("#VALUE!", "The two ends of a range are on different sheets.")
     if symbol == ":":
-        return Area(areas[0].sheet, *enclosing([area.box for area in areas]))
+        return Region(areas[0].sheet, *enclosing([area.box for area in areas]))
     if len(areas) > 2:
         raise Unevaluable("It intersects several ranges at once.")
     if common := areas[0].overlap(areas[1].box):
@@ -90,7 +90,7 @@ def combine(symbol: str, first: object, second: object) -> Area | Areas:
     raise Failed("#NULL!", f"{areas[0]} and {areas[1]} have no cell in common.")
 
 
-def intersect(area: Area, cell: Area) -> Area | CellError:
+def intersect(area: Region, cell: Region) -> Region | CellError:
     """Implicit intersection: the cell of `area` that is in line with `cell`."""
     row = area.top if area.top == area.bottom else cell.top
     column = area.left if area.left == area.right else cell.left

@@ -8,12 +8,13 @@ from xlsurvival.core import limits
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, enclosing
 from xlsurvival.hosts.files.xlsx import Scalar
-from xlsurvival.hosts.headless.book import Book, Formula, check_cells, filled
+from xlsurvival.hosts.headless.book import Formula, LoadedBook, check_cells, filled
 from xlsurvival.hosts.headless.grid import Grid, Waiting
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter
-from xlsurvival.hosts.headless.library import is_ours
-from xlsurvival.hosts.headless.syntax import Call, functions_in
-from xlsurvival.hosts.headless.values import Area, Cells, Rows, Unevaluable, as_rows, is_failed_table, stretch
+from xlsurvival.hosts.headless.library import apply
+from xlsurvival.hosts.headless.signatures import is_ours
+from xlsurvival.hosts.headless.syntax import FunctionCall, functions_in
+from xlsurvival.hosts.headless.values import Contents, Matrix, Region, Unevaluable, as_rows, is_failed_table, stretch
 from xlsurvival.sheet import reasons
 
 _PASSES = 30
@@ -21,7 +22,7 @@ _SPILLING = {"SEQUENCE", "FILTER", "SORT", "SORTBY", "UNIQUE", "TAKE", "DROP", "
 
 
 @dataclass(slots=True)
-class Outcome:
+class Evaluation:
     """What became of a formula: the `values` by row and column that now fill `area`.
 
     Attributes:
@@ -30,14 +31,14 @@ class Outcome:
         marked: The file must now mark it as a dynamic array.
     """
 
-    area: Area
+    area: Region
     values: dict[tuple[int, int], Scalar]
     kept: str = ""
     cut: str = ""
     marked: bool = False
 
     @property
-    def rows(self) -> Rows:
+    def rows(self) -> Matrix:
         top, left, bottom, right = self.area.box
         return [[self.values.get((row, at)) for at in range(left, right + 1)] for row in range(top, bottom + 1)]
 
@@ -46,13 +47,13 @@ class Pass:
     """One calculation of every formula. `grown` has the spills that reached cells which may have been read before."""
 
     def __init__(
-        self, book: Book, expected: dict[Formula, Area], answers: dict[bytes, Cells], kept: set[Formula]
+        self, book: LoadedBook, expected: dict[Formula, Region], answers: dict[bytes, Contents], kept: set[Formula]
     ) -> None:
         self.book = book
         self.grid = Grid(book, expected)
-        self.interpreter = Interpreter(self.grid, answers)
-        self.outcomes: dict[Formula, Outcome] = {}
-        self.grown: dict[Formula, Area] = {}
+        self.interpreter = Interpreter(self.grid, answers, apply)
+        self.outcomes: dict[Formula, Evaluation] = {}
+        self.grown: dict[Formula, Region] = {}
         self._filled = 0
         self._functions_in = cache(functions_in)
         self._fixed = [
@@ -63,7 +64,7 @@ class Pass:
 
     def _settle(self, first: Formula) -> None:
         """Calculate a formula after those that it turns out to need. A stack, since a chain may be a million long."""
-        stack: dict[Formula, Area | None] = {} if first in self.outcomes else {first: None}
+        stack: dict[Formula, Region | None] = {} if first in self.outcomes else {first: None}
         while stack:
             formula, awaited = stack.popitem()
             needed = self.grid.next_due(awaited) if awaited else None
@@ -85,7 +86,7 @@ class Pass:
             else:
                 stack[formula], stack[needed] = awaited, None
 
-    def _record(self, formula: Formula, outcome: Outcome) -> None:
+    def _record(self, formula: Formula, outcome: Evaluation) -> None:
         self._filled += len(outcome.values)
         check_cells(self._filled)
         self.outcomes[formula] = outcome
@@ -95,7 +96,7 @@ class Pass:
         missing = CellError("#N/A", f"{formula.anchor} could not be evaluated, and has no stored value.")
         values = {formula.area.box[:2]: missing, **formula.stored}
         area = formula.area if formula.stored else formula.anchor
-        self._record(formula, Outcome(area, values, kept=reason))
+        self._record(formula, Evaluation(area, values, kept=reason))
 
     def _meant_to_spill(self, formula: Formula) -> bool:
         """Whether a formula lacks the mark of a dynamic array only because its file's writer knows of none."""
@@ -103,7 +104,7 @@ class Pass:
             return False
         return any(name in _SPILLING or is_ours(name) for name in self._functions_in(formula.text))
 
-    def _calculate(self, formula: Formula) -> Outcome:
+    def _calculate(self, formula: Formula) -> Evaluation:
         if formula.kind == "data table":
             raise Unevaluable("It is a what-if data table.")
         run, unmarked = self.interpreter, self._meant_to_spill(formula)
@@ -116,7 +117,11 @@ class Pass:
         height, width = len(rows), len(rows[0])
         if not spills:
             area, tree = formula.area, run.tree(formula.text)
-            if isinstance(tree, Call) and is_ours(tree.name) and (height > area.shape[0] or width > area.shape[1]):
+            if (
+                isinstance(tree, FunctionCall)
+                and is_ours(tree.name)
+                and (height > area.shape[0] or width > area.shape[1])
+            ):
                 cut = (
                     f"{tree.name} gives {height:,} rows by {width:,} columns, but the formula is fixed to {area}. "
                     "Enter it again, so that it spills or has a range that large."
@@ -127,23 +132,23 @@ class Pass:
             area, rows = cell, [[rows[0][0] if is_failed_table(rows) else blocked]]  # that error matters more
         elif area.overlap(self.grid.expected.get(formula, cell).box) != area:
             before = self.grid.expected.get(formula, cell)
-            self.grown[formula] = Area(area.sheet, *enclosing([area.box, before.box]))
+            self.grown[formula] = Region(area.sheet, *enclosing([area.box, before.box]))
         values: dict[tuple[int, int], Scalar] = {
             (row, column): 0.0 if value is None else value
             for row, cells in enumerate(rows, area.top)
             for column, value in enumerate(cells, area.left)
         }
-        return Outcome(
+        return Evaluation(
             area,
             values,
             cut=cut,
             marked=unmarked and (run.used_arrays or height * width > 1 or formula.kind == "array"),
         )
 
-    def _table_at(self, area: Area) -> bool:
+    def _table_at(self, area: Region) -> bool:
         return any(table.area.meets(area) for table in self.book.tables.values())
 
-    def _obstacle(self, formula: Formula, area: Area) -> str | None:
+    def _obstacle(self, formula: Formula, area: Region) -> str | None:
         if area.shape == (1, 1):
             return None
         if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
@@ -152,7 +157,7 @@ class Pass:
             return f"are past the limit of {limits.RESULT_CELLS:,} cells. Select fewer rows."
         sheet = self.book.sheets[area.sheet]
         if merged := next((box for box in sheet.merged if area.overlap(box)), None):
-            return f"meet the merged cells {Area(sheet.name, *merged)}. Unmerge them, or move the formula."
+            return f"meet the merged cells {Region(sheet.name, *merged)}. Unmerge them, or move the formula."
         if fixed := next((one for one in self._fixed if one != formula.area and one.meets(area)), None):
             return f"meet the array in {fixed}. Move one of the formulas."
         if self._table_at(area):
@@ -162,15 +167,15 @@ class Pass:
             places = ((row, at) for row in range(area.top, area.bottom + 1) for at in range(area.left, area.right + 1))
             taken = next((place for place in places if sheet.formulas.get(place, formula) is not formula), None)
         if taken:
-            return f"are blocked by {Area(sheet.name, *taken, *taken)}. Clear that cell, or move the formula."
+            return f"are blocked by {Region(sheet.name, *taken, *taken)}. Clear that cell, or move the formula."
         return None
 
 
-def calculate_book(book: Book) -> Pass:
+def calculate_book(book: LoadedBook) -> Pass:
     """Calculate until every spill stays within the room that was foreseen for it, as it mostly does at once."""
     expected = {formula: formula.area for formula in book.formulas() if formula.area.shape != (1, 1)}
     check_cells(sum(area.shape[0] * area.shape[1] for area in expected.values()))
-    answers: dict[bytes, Cells] = {}
+    answers: dict[bytes, Contents] = {}
     kept: set[Formula] = set()
     reasons.clear()
     for _ in range(_PASSES):

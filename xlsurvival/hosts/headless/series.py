@@ -9,10 +9,10 @@ import numpy as np
 
 from xlsurvival.core.checks import Floats
 from xlsurvival.hosts.files.xlsx import Scalar
-from xlsurvival.hosts.headless.values import identity, order, plain_number
+from xlsurvival.hosts.headless.values import identity, order, spelled_number
 
 
-class Series:
+class Vector:
     def __init__(self, cells: list[Scalar]) -> None:
         self.cells = cells
         self._of_type: dict[type, tuple[list[int], list[Any], bool]] = {}
@@ -33,7 +33,7 @@ class Series:
     @cached_property
     def numerals(self) -> Floats:
         """As `numbers`, with the text that spells one."""
-        spelt = (plain_number(cell) if type(cell) is str else None for cell in self.cells)
+        spelt = (spelled_number(cell) if type(cell) is str else None for cell in self.cells)
         return np.where(np.isnan(self.numbers), np.array(list(spelt), dtype=float), self.numbers)
 
     def of_type(self, kind: type) -> tuple[list[int], list[Any], bool]:

@@ -17,15 +17,15 @@ from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.data import choose_sheet, is_text_file, open_workbook, read_rows
 from xlsurvival.hosts.files.text import detect_format
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook
-from xlsurvival.hosts.headless.book import Book, Sheet, check_cells, load
+from xlsurvival.hosts.headless.book import LoadedBook, Sheet, check_cells, load
 from xlsurvival.hosts.headless.calculation import Calculation
 from xlsurvival.hosts.headless.changes import to_rows, to_scalar
 from xlsurvival.hosts.headless.interpreter import Frame
-from xlsurvival.hosts.headless.values import Area, Cells, Unevaluable, as_rows, flat, simplest
-from xlsurvival.sheet.cells import ERROR_CODES, shown
-from xlsurvival.sheet.dates import read_dates
-from xlsurvival.sheet.numbers import Mark, read_numbers
-from xlsurvival.sheet.report import NOTES
+from xlsurvival.hosts.headless.values import Contents, Region, Unevaluable, as_rows, flat, simplest
+from xlsurvival.sheet.reading.cells import ERROR_CODES, shown
+from xlsurvival.sheet.reading.dates import read_dates
+from xlsurvival.sheet.reading.numbers import Mark, read_numbers
+from xlsurvival.sheet.reading.words import NOTES
 
 Data = str | os.PathLike[str] | Sequence[Any] | None
 
@@ -44,7 +44,7 @@ def evaluate(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: Mark | None = None,
-) -> Cells:
+) -> Contents:
     """What a cell with this formula gets: a number, text, a boolean, a CellError with its reason, or rows of those.
 
     Args:
@@ -66,11 +66,11 @@ def evaluate(
     return evaluate_in(calculation, home, formula)
 
 
-def evaluate_in(calculation: Calculation, sheet: str, formula: str) -> Cells:
+def evaluate_in(calculation: Calculation, sheet: str, formula: str) -> Contents:
     """Evaluate a formula that stands beside the cells of a sheet."""
     calculation.interpreter.calls = []
     try:
-        result = calculation.interpreter.formula(formula, Frame(Area(sheet, 1, 1, 1, 1)))
+        result = calculation.interpreter.formula(formula, Frame(Region(sheet, 1, 1, 1, 1)))
     except Unevaluable as reason:
         raise InputError(f"The formula cannot be evaluated. {reason}") from None
     rows = as_rows(result)
@@ -78,7 +78,7 @@ def evaluate_in(calculation: Calculation, sheet: str, formula: str) -> Cells:
     return simplest([[0.0 if cell is None else cell for cell in row] for row in rows])
 
 
-def unseen_notes(calculation: Calculation, result: Cells) -> list[str]:
+def unseen_notes(calculation: Calculation, result: Contents) -> list[str]:
     """The notes on the calls that `evaluate_in` last made, unless its `result` shows notes itself."""
     cells, notes = flat(as_rows(result)), []
     for name, arguments in () if NOTES in cells else calculation.interpreter.calls or ():
@@ -94,9 +94,9 @@ def unseen_notes(calculation: Calculation, result: Cells) -> list[str]:
 def open_data(data: Data, sheet: str | None, encoding: str | None, decimal: Mark | None) -> tuple[Calculation, str]:
     """The data as a calculated workbook, and the sheet on which a formula is to stand."""
     if data is None:
-        return Calculation(Book({})), ""
+        return Calculation(LoadedBook({})), ""
     if not isinstance(data, str | os.PathLike):
-        return Calculation(Book({"Sheet1": _sheet("Sheet1", to_rows(data, False))})), "Sheet1"
+        return Calculation(LoadedBook({"Sheet1": _sheet("Sheet1", to_rows(data, False))})), "Sheet1"
     path = Path(data)
     if is_text_file(path):
         if sheet is not None and sheet.casefold() != path.stem.casefold():
@@ -104,11 +104,13 @@ def open_data(data: Data, sheet: str | None, encoding: str | None, decimal: Mark
         rows, delimiter = read_rows(path, encoding=encoding), detect_format(path, encoding).delimiter
         table = _sheet(path.stem, _unsplit(path, rows) if delimiter == "," else rows)
         hint = _DECIMAL_HINT * _read_texts(table, decimal, delimiter)
-        return Calculation(Book({table.name: table}, hint=hint)), table.name
+        return Calculation(LoadedBook({table.name: table}, hint=hint)), table.name
     with open_workbook(path) as file:
         home = choose_sheet(file, sheet)
         book = (
-            None if isinstance(file, Workbook) else Book({name: _sheet(name, file.data(name)) for name in file.sheets})
+            None
+            if isinstance(file, Workbook)
+            else LoadedBook({name: _sheet(name, file.data(name)) for name in file.sheets})
         )
     book = book or load(path)
     if sheet is None and (others := [name for name in book.sheets if name != home]):

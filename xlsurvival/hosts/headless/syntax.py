@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, column_number
-from xlsurvival.hosts.headless.values import GAP, Cells, Rows, Unevaluable
+from xlsurvival.hosts.headless.values import GAP, Contents, Matrix, Unevaluable
 
 
 @dataclass(slots=True)
 class Constant:
-    value: Cells
+    value: Contents
 
 
 @dataclass(slots=True)
@@ -40,7 +40,7 @@ class TablePart:
 
 
 @dataclass(slots=True)
-class Call:
+class FunctionCall:
     """A function in capitals, with no prefix. None is an omitted argument."""
 
     name: str
@@ -63,7 +63,7 @@ class Chain:
     rest: list[tuple[str, "Node"]]
 
 
-Node = Constant | Reference | Name | TablePart | Call | Unary | Chain
+Node = Constant | Reference | Name | TablePart | FunctionCall | Unary | Chain
 
 _CELL = r"\$?[A-Z]{1,3}\$?[0-9]{1,7}"
 _WORD = r"(?:[^\W\d]|\\)[\w.\\?]*"
@@ -170,7 +170,7 @@ class _Parser:
         if self.symbol in ("+", "-"):
             return Unary(self.take()["symbol"], self.expression(_SIGN_RANK))
         if self.accept("@"):
-            return Call("SINGLE", [self.expression(_SIGN_RANK)])
+            return FunctionCall("SINGLE", [self.expression(_SIGN_RANK)])
         if self.accept("{"):
             return Constant(self.array())
         if self.accept("("):
@@ -184,7 +184,7 @@ class _Parser:
         if self.kind == "function":
             return self.call(plain_name(self.take()["function"]))  # any place before it is an add-in's
         node = _leaf(self.take())
-        return Call("ANCHORARRAY", [node]) if self.accept("#") else node
+        return FunctionCall("ANCHORARRAY", [node]) if self.accept("#") else node
 
     def call(self, name: str) -> Node:
         arguments: list[Node | None] = []
@@ -194,11 +194,11 @@ class _Parser:
                 break
         self.expect(")")
         if name == "LAMBDA" and self.accept("("):
-            return Call("LET", [Name(None, "("), Call(name, arguments), self.call("(")])
-        return Call(name, arguments)
+            return FunctionCall("LET", [Name(None, "("), FunctionCall(name, arguments), self.call("(")])
+        return FunctionCall(name, arguments)
 
-    def array(self) -> Rows:
-        rows: Rows = [[]]
+    def array(self) -> Matrix:
+        rows: Matrix = [[]]
         while True:
             negative = self.accept("-") or (self.accept("+") and False)
             item = _leaf(self.token) if self.kind in ("text", "number", "error", "name") else None

@@ -15,8 +15,8 @@ from xlsurvival.core import limits
 from xlsurvival.hosts.files.address import Box, box_name, on_sheet
 from xlsurvival.hosts.files.xlsx import Scalar, to_serial
 
-Rows = list[list[Scalar]]
-Cells = Scalar | Rows
+Matrix = list[list[Scalar]]
+Contents = Scalar | Matrix
 
 GAP = CellError("#N/A")
 """What NA() gives. An #N/A without a reason was put there on purpose, and is not reported."""
@@ -38,7 +38,7 @@ class Failed(Exception):
         self.error = error if isinstance(error, CellError) else CellError(error, reason)
 
 
-class Area(NamedTuple):
+class Region(NamedTuple):
     """A rectangle of cells."""
 
     sheet: str
@@ -55,51 +55,51 @@ class Area(NamedTuple):
     def shape(self) -> tuple[int, int]:
         return self.bottom - self.top + 1, self.right - self.left + 1
 
-    def resized(self, height: int, width: int) -> "Area":
-        return Area(self.sheet, self.top, self.left, self.top + height - 1, self.left + width - 1)
+    def resized(self, height: int, width: int) -> "Region":
+        return Region(self.sheet, self.top, self.left, self.top + height - 1, self.left + width - 1)
 
-    def overlap(self, box: Box) -> "Area | None":
+    def overlap(self, box: Box) -> "Region | None":
         top, left = max(self.top, box[0]), max(self.left, box[1])
         bottom, right = min(self.bottom, box[2]), min(self.right, box[3])
-        return Area(self.sheet, top, left, bottom, right) if top <= bottom and left <= right else None
+        return Region(self.sheet, top, left, bottom, right) if top <= bottom and left <= right else None
 
-    def meets(self, other: "Area") -> bool:
+    def meets(self, other: "Region") -> bool:
         return self.sheet == other.sheet and self.overlap(other.box) is not None
 
     def __str__(self) -> str:
         return on_sheet(self.sheet, box_name(self.box))
 
 
-def as_rows(cells: Cells) -> Rows:
+def as_rows(cells: Contents) -> Matrix:
     return cells if isinstance(cells, list) else [[cells]]
 
 
-def simplest(cells: Cells) -> Cells:
+def simplest(cells: Contents) -> Contents:
     """A scalar in place of an array of one."""
     return cells[0][0] if isinstance(cells, list) and len(cells) == len(cells[0]) == 1 else cells
 
 
-def is_failed_table(rows: Rows) -> bool:
+def is_failed_table(rows: Matrix) -> bool:
     """Whether rows are what one of our functions gives in place of a table: an error, and its reason beside it."""
     first, *rest = rows[0]
     return len(rows) == len(rest) == 1 and isinstance(first, CellError) and isinstance(rest[0], str)
 
 
-def flat(rows: Rows) -> list[Scalar]:
+def flat(rows: Matrix) -> list[Scalar]:
     return [cell for row in rows for cell in row]
 
 
-def transposed(rows: Rows) -> Rows:
+def transposed(rows: Matrix) -> Matrix:
     return list(map(list, zip(*rows, strict=True)))
 
 
-def shape(table: Area | Rows) -> tuple[int, int]:
-    return table.shape if isinstance(table, Area) else (len(table), len(table[0]))
+def shape(table: Region | Matrix) -> tuple[int, int]:
+    return table.shape if isinstance(table, Region) else (len(table), len(table[0]))
 
 
-def part(table: Area | Rows, row: int, column: int) -> Area | Rows:
+def part(table: Region | Matrix, row: int, column: int) -> Region | Matrix:
     """One row, column or cell, counted from 1. A 0 stands for all."""
-    if isinstance(table, Area):
+    if isinstance(table, Region):
         corner = table._replace(top=table.top + max(row - 1, 0), left=table.left + max(column - 1, 0))
         return corner.resized(1 if row else table.shape[0], 1 if column else table.shape[1])
     return [line[column - 1 : column] if column else line for line in (table[row - 1 : row] if row else table)]
@@ -110,7 +110,7 @@ def check_size(height: int, width: int) -> None:
         raise Unevaluable(f"It works on {height * width:,} cells at once, past the limit of {limits.INPUT_CELLS:,}.")
 
 
-def stretch(cells: Cells, height: int, width: int, spare: CellError = GAP) -> Rows:
+def stretch(cells: Contents, height: int, width: int, spare: CellError = GAP) -> Matrix:
     """Fit an array to a shape: a single row or column repeats, and places past its end hold `spare`."""
     rows = as_rows(cells)
     if len(rows[0]) != width:
@@ -118,7 +118,7 @@ def stretch(cells: Cells, height: int, width: int, spare: CellError = GAP) -> Ro
     return rows * height if len(rows) == 1 else (rows + [[spare] * width] * (height - len(rows)))[:height]
 
 
-def lift(function: Callable[..., Scalar], arguments: Sequence[Cells]) -> Cells:
+def lift(function: Callable[..., Scalar], arguments: Sequence[Contents]) -> Contents:
     """Apply a function of single values to each element of its arguments."""
 
     def guarded(*scalars: Any) -> Scalar:
@@ -144,7 +144,7 @@ def checked(value: Scalar) -> float | str | bool | None:
     return value
 
 
-def plain_number(text: str) -> float | None:
+def spelled_number(text: str) -> float | None:
     """The number that text spells in every region."""
     if (match := _NUMBER.fullmatch(text)) and math.isfinite(number := float(match[1])):
         return number / 100 if match[2] else number
@@ -156,7 +156,7 @@ def to_number(value: Scalar, date1904: bool = False) -> float:
         return value
     if not isinstance(value, str):
         return float(checked(value) or 0)
-    if (number := plain_number(value)) is not None:
+    if (number := spelled_number(value)) is not None:
         return number
     if re.fullmatch(r"(19|2\d)\d\d-\d\d-\d\d", value):
         try:

@@ -17,7 +17,7 @@ from xlsurvival.templates.kit.book import Book
 from xlsurvival.templates.kit.canvas import Setting
 from xlsurvival.templates.kit.charts import AGE, SURVIVING, YEARS, Axis, Series, amounts
 from xlsurvival.templates.kit.formulas import Call, agrees, holds, if_any, no_points, quoted, used
-from xlsurvival.templates.kit.page import Comparison, Entry, Page
+from xlsurvival.templates.kit.page import Entry, Page, PrintedFigure
 from xlsurvival.templates.kit.paper import against_the_paper
 from xlsurvival.templates.kit.start import Introduction
 from xlsurvival.templates.kit.template import Template
@@ -30,10 +30,10 @@ __all__ = [
     "Axis",
     "Book",
     "Call",
-    "Comparison",
     "Entry",
     "Introduction",
     "Page",
+    "PrintedFigure",
     "Series",
     "Setting",
     "Template",

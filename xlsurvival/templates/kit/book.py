@@ -1,73 +1,20 @@
 """A workbook in the making."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from xlsurvival.templates.kit.page import NOTES, Page
+from xlsurvival.templates.kit.draft import Draft
+from xlsurvival.templates.kit.page import Page
 from xlsurvival.templates.kit.start import Introduction, lay_out_notes, lay_out_start
-from xlsurvival.templates.kit.styles import GENERAL, INK, STYLES, WORDS
-
-# The calculation engine of Excel 365. With an older one on record, Excel recalculates on opening, and a reader without
-# the add-in loses the stored values.
-_CALCULATED_BY = 191029
-# A fixed date keeps the built files the same from one build to the next.
-_CREATED = datetime(2026, 1, 1, tzinfo=UTC)
-_AS_WORDS = {"align": "left", "indent": 1, "shrink": False}
 
 
-class Spill(NamedTuple):
-    """What a formula is expected to spill: at most `room` rows, under these headers if any."""
-
-    sheet: str
-    cell: str
-    room: int
-    headers: tuple[str, ...]
-
-
-class Note(NamedTuple):
-    """A formula that gives notes, and its row on the sheet that gathers them."""
-
-    page: Page
-    topic: str
-    formula: str
-    row: int
-
-    @property
-    def cell(self) -> str:
-        return f"{NOTES}!$B${self.row}"
-
-
-class Book:
-    """A workbook. `workbook` is XlsxWriter's, for whatever is not offered here."""
+class Book(Draft):
+    """A workbook and its sheets."""
 
     def __init__(self, path: Path, title: str) -> None:
-        import xlsxwriter
-
-        options = {"use_future_functions": True, "strings_to_formulas": False, "strings_to_urls": False}
-        self.workbook = xlsxwriter.Workbook(str(path), options)
-        self.workbook.set_properties({"title": title, "author": "xlsurvival", "created": _CREATED})
-        self.workbook.set_calc_mode("auto", _CALCULATED_BY)
-        self.workbook.calc_on_load = False
-        self.workbook.set_size(2000, 1200)
-        self.title = title
-        self.oldest_excel = 2016
+        super().__init__(path, title)
         self.pages: list[Page] = []
-        self.spills: list[Spill] = []
-        self.notes: list[Note] = []
-        self.cuts: list[str] = []  # the conditions that a table is too long for its room
-        self._formats: dict[tuple[str, str], Any] = {}
-        self._names: set[str] = set()
         self._introduction: Introduction | None = None
-
-    def format(self, style: str, number_format: str = GENERAL) -> Any:
-        """One of `styles.STYLES` with a number format."""
-        if (style, number_format) not in self._formats:
-            number = {"num_format": number_format} if number_format != WORDS else _AS_WORDS
-            look = {"font_color": INK, "valign": "vcenter", **STYLES[style], **number}
-            self._formats[style, number_format] = self.workbook.add_format(look)
-        return self._formats[style, number_format]
 
     def page(self, name: str, title: str, about: str, widths: Sequence[float], *, wide: bool = True) -> Page:
         """Add a sheet, with its title in A1 and one line `about` it in A2, which the contents repeat.
@@ -76,22 +23,6 @@ class Book:
         """
         self.pages.append(Page(self, name, title, about, widths, wide))
         return self.pages[-1]
-
-    def define(self, name: str, reference: str) -> None:
-        """Name a range. XlsxWriter would let a name be given twice, and formulas would then read the wrong cell."""
-        if name.casefold() in self._names:
-            raise ValueError(f"the name {name} is given twice")
-        self._names.add(name.casefold())
-        self.workbook.define_name(name, f"={reference}")
-
-    def expect(self, sheet: str, cell: str, room: int, headers: tuple[str, ...] = ()) -> None:
-        """Have the build fail unless a formula's spill fits its room and has these headers."""
-        self.spills.append(Spill(sheet, cell, room, headers))
-
-    def note(self, page: Page, formula: str, topic: str | None = None) -> str:
-        """Put a sheet's notes on the sheet Notes, and return their cell. References in them must name their sheet."""
-        self.notes.append(Note(page, f"{page.name}, {topic}" if topic else page.name, formula, 5 + len(self.notes)))
-        return self.notes[-1].cell
 
     def start_here(self, introduction: Introduction) -> None:
         """Add the first sheet, which makes the workbook a template. It is filled in when the book is closed."""
@@ -106,8 +37,8 @@ class Book:
     def close(self) -> None:
         """Write the file. Its formulas have no stored values yet."""
         if self._introduction:
-            lay_out_notes(self)
-            lay_out_start(self, self._introduction)
+            lay_out_notes(self.page)
+            lay_out_start(self.pages, self._introduction)
         for page in self.pages:
             page.finish(live_title=self._introduction is not None)
         self.workbook.close()

@@ -4,15 +4,13 @@ import textwrap
 from collections.abc import Sequence
 from datetime import date
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from xlsurvival.templates.kit.area import Area, a1, position, span
+from xlsurvival.templates.kit.draft import Draft
 from xlsurvival.templates.kit.formulas import calls_ours
 from xlsurvival.templates.kit.rules import Rule
 from xlsurvival.templates.kit.styles import GENERAL, WORDS
-
-if TYPE_CHECKING:
-    from xlsurvival.templates.kit.book import Book
 
 LINE_HEIGHT, _USUAL_WIDTH = 15, 11
 
@@ -31,7 +29,7 @@ class Setting(NamedTuple):
 class Canvas:
     """A sheet, cell by cell. `worksheet` is XlsxWriter's, for whatever is not offered here."""
 
-    def __init__(self, book: "Book", name: str, title: str, about: str, widths: Sequence[float], wide: bool) -> None:
+    def __init__(self, book: Draft, name: str, title: str, about: str, widths: Sequence[float], wide: bool) -> None:
         self.book, self.name, self.title, self.about, self._widths = book, name, title, about, widths
         self._heights: dict[int, float] = {}
         sheet = self.worksheet = book.workbook.add_worksheet(name)

@@ -3,21 +3,18 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from xlsurvival.templates.kit import styles
 from xlsurvival.templates.kit.area import Area, a1, position, span
 from xlsurvival.templates.kit.canvas import LINE_HEIGHT, Canvas
 from xlsurvival.templates.kit.charts import Axis, Series, make_chart
+from xlsurvival.templates.kit.draft import Draft
 from xlsurvival.templates.kit.formulas import agrees, holds, quoted
 from xlsurvival.templates.kit.rules import Rule
 from xlsurvival.templates.kit.styles import GENERAL, WORDS
 
-if TYPE_CHECKING:
-    from xlsurvival.templates.kit.book import Book
-
 OK, MISPRINT, DIFFERS, OWN_DATA = "OK", "Misprint", "DIFFERS", "own data"
-NOTES = "Notes"
 # A sheet's warnings have this row to themselves, so that nothing cuts them off, and it is frozen with the headers.
 WARNING_CELL = "A3"
 _LAST_ROW = 1_048_575
@@ -37,7 +34,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PrintedFigure:
     """A printed figure beside its formula. A misprint gives the `exact` figure, checked instead, and one line `why`."""
 
     label: str
@@ -57,7 +54,7 @@ class Page(Canvas):
         checks_apply: The condition that the inputs are still the paper's. A check otherwise says "own data".
     """
 
-    def __init__(self, book: "Book", name: str, title: str, about: str, widths: Sequence[float], wide: bool) -> None:
+    def __init__(self, book: Draft, name: str, title: str, about: str, widths: Sequence[float], wide: bool) -> None:
         super().__init__(book, name, title, about, widths, wide)
         self.subject = self.sample = self.checks_apply = ""
         self.warnings: list[str] = []  # formulas, each of which gives a message or nothing
@@ -183,7 +180,7 @@ class Page(Canvas):
         self._formula(row, column, f'IF({applies},{verdict},"{OWN_DATA}")' if applies else verdict, "check")
         self._checks.append((row, column))
 
-    def compare(self, at: str, comparisons: Sequence[Comparison]) -> None:
+    def compare(self, at: str, comparisons: Sequence[PrintedFigure]) -> None:
         """Printed and computed figures side by side, in five columns of which the first and last are wide."""
         headers = {"Figure": WORDS, "Printed": GENERAL, "Computed": GENERAL, "Check": GENERAL, "Why": WORDS}
         area = self._area(at, headers, len(comparisons))

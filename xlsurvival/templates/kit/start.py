@@ -1,16 +1,13 @@
 """The sheets that speak for a whole template: "Start here", the first, and "Notes", the last."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from xlsurvival.templates.kit.canvas import LINE_HEIGHT
+from xlsurvival.templates.kit.draft import NOTES
 from xlsurvival.templates.kit.formulas import quoted
-from xlsurvival.templates.kit.page import DIFFERS, MISPRINT, NOTES, OK, WARNING_CELL, Page
+from xlsurvival.templates.kit.page import DIFFERS, MISPRINT, OK, WARNING_CELL, Page
 from xlsurvival.templates.kit.styles import GENERAL, WORDS
-
-if TYPE_CHECKING:
-    from xlsurvival.templates.kit.book import Book
 
 _NOTE_HEIGHT = 62
 
@@ -37,36 +34,36 @@ def needs(oldest_excel: int) -> str:
     return f"Excel {oldest_excel} or later or Microsoft 365, on Windows, or LibreOffice Calc 25.2 or later"
 
 
-def lay_out_notes(book: "Book") -> None:
+def lay_out_notes(new_page: Callable[..., Page]) -> None:
     """Every note in one place. It is worked out here, since a merged cell cannot hold an array formula."""
     about = "Each doubt about a result, and the reason for each error. An empty line means none."
-    page = book.page(NOTES, "Notes", about, [28, 130])
+    page = new_page(NOTES, "Notes", about, [28, 130])
     page.print_on_one_page()
     page.put("A4", "Sheet", "header", WORDS)
     page.put("B4", "Note", "header", WORDS)
-    for note in book.notes:
-        page.link(f"A{note.row}", note.page.reference("A1"), note.topic, "lined link")
+    for note in page.book.notes:
+        page.link(f"A{note.row}", note.target, note.topic, "lined link")
         page.formula(f"B{note.row}", note.formula, WORDS, "lined notes")
         page.make_room(note.row - 1, _NOTE_HEIGHT)
 
 
-def lay_out_start(book: "Book", introduction: Introduction) -> None:
+def lay_out_start(pages: Sequence[Page], introduction: Introduction) -> None:
     """Fill the first sheet, once all the others are there."""
-    page, row = book.pages[0], 4
+    page, book, row = pages[0], pages[0].book, 4
     page.print_on_one_page()
     for row, text in enumerate(introduction.paragraphs, 4):
         page.paragraph(f"A{row}:C{row}", text)
     page.heading(f"A{row + 2}", "Results")
     page.define("Headline", f"A{row + 3}:B{row + 2 + len(introduction.headline)}")
     results = [page.value(f"A{at}", *result) for at, result in enumerate(introduction.headline, row + 3)]
-    row = _status(book, page, row + 4 + len(results), results)
+    row = _status(page, pages, row + 4 + len(results), results)
 
     page.heading(f"A{row + 1}", "With your own data")
     for number, text in enumerate(introduction.steps, 1):
         page.paragraph(f"A{row + 1 + number}:C{row + 1 + number}", f"{number}. {text}")
     row += len(introduction.steps) + 3
     page.heading(f"A{row}", "Sheets")
-    for other in book.pages[1:]:
+    for other in pages[1:]:
         row += 1
         page.link(f"A{row}", other.reference("A1"), other.name)
         page.paragraph(f"B{row}:C{row}", other.about)
@@ -85,10 +82,10 @@ def lay_out_start(book: "Book", introduction: Introduction) -> None:
     page.paragraph(f"A{row + 6}:C{row + 6}", f"This workbook needs {needs(book.oldest_excel)}.{older}")
 
 
-def _status(book: "Book", page: Page, row: int, results: list[str]) -> int:
+def _status(page: Page, pages: Sequence[Page], row: int, results: list[str]) -> int:
     """Count what the other sheets say, and repeat the first warning at the top. Returns the next free row."""
     page.heading(f"A{row}", "Status")
-    warned = {other.name: other.reference(WARNING_CELL) for other in book.pages[1:] if other.can_warn}
+    warned = {other.name: other.reference(WARNING_CELL) for other in pages[1:] if other.can_warn}
     failed = f"OR({','.join(f'ISERROR({cell})' for cell in results)})"
     first = '""'
     for name, cell in reversed(warned.items()):
@@ -102,13 +99,13 @@ def _status(book: "Book", page: Page, row: int, results: list[str]) -> int:
     )
     names = "&".join(f'IF({flag},{quoted(f", {name}")},"")' for name, flag in flags.items())
     page.formula(f"C{row + 1}", f'IF(Warnings=0,"","See the red text on"&MID({names},2,999)&".")', WORDS, "warning")
-    cut = f'IF(OR({",".join(book.cuts)}),"yes","no")'
+    cut = f'IF(OR({",".join(page.book.cuts)}),"yes","no")'
     page.value(f"A{row + 2}", "A table is too long for its room", cut, GENERAL, "Cut_short")
-    notes = "+".join(f"IFERROR(IF(LEN({note.cell})>0,1,0),1)" for note in book.notes)
+    notes = "+".join(f"IFERROR(IF(LEN({note.cell})>0,1,0),1)" for note in page.book.notes)
     page.value(f"A{row + 3}", "Notes on the results", notes, "0", "Notes_to_read")
     page.formula(f"C{row + 3}", 'IF(Notes_to_read>0,"Read them on the sheet Notes.","")', WORDS, "notes")
     row += 4
-    checks = [cells for other in book.pages for cells in other.check_ranges()]
+    checks = [cells for other in pages for cells in other.check_ranges()]
     verdicts = (
         ("Checks that agree", OK, "Checks_agreeing"),
         ("Misprints, each explained where it stands", MISPRINT, "Checks_misprinted"),

@@ -1,42 +1,29 @@
 """Excel's own functions: read a call's arguments by its signature, and hand it to the engine or to our stand-in."""
 
-from __future__ import annotations
-
-import difflib
 import inspect
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from xlsurvival.functions import catalogue, find
 from xlsurvival.hosts.files.xlsx import Scalar
+from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
 from xlsurvival.hosts.headless.library import arrays, control, criteria, finance, lookups, numbers, ranges, texts  # noqa: F401
 from xlsurvival.hosts.headless.library.guards import guarded
-from xlsurvival.hosts.headless.library.registry import FORMS, OWN, SIGNATURES
-from xlsurvival.hosts.headless.references import Areas
-from xlsurvival.hosts.headless.syntax import Call
-from xlsurvival.hosts.headless.values import Area, Unevaluable, checked, lift, simplest, to_logical, to_number, to_text
-
-if TYPE_CHECKING:
-    from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
+from xlsurvival.hosts.headless.references import Regions
+from xlsurvival.hosts.headless.signatures import FORMS, OWN, SIGNATURES
+from xlsurvival.hosts.headless.syntax import FunctionCall
+from xlsurvival.hosts.headless.values import (
+    Region,
+    Unevaluable,
+    checked,
+    lift,
+    simplest,
+    to_logical,
+    to_number,
+    to_text,
+)
 
 _READERS: dict[str, Callable[[Scalar], Scalar]] = {"t": to_text, "l": to_logical, "v": checked, "e": lambda cell: cell}
-
-
-def has(name: str) -> bool:
-    return name in SIGNATURES or name in FORMS
-
-
-@cache
-def is_ours(name: str) -> bool:
-    """Whether this is one of xlsurvival's functions."""
-    return not has(name) and find(name) is not None
-
-
-def unknown(name: str) -> str:
-    """Why a call is not evaluated."""
-    near = difflib.get_close_matches(name, [function.name for function in catalogue()], 1, 0.75)
-    return f"The engine does not have the function {name}." + (f" Is {near[0]} meant?" if near else "")
 
 
 @cache
@@ -51,7 +38,7 @@ def _takes(name: str, count: int) -> bool:
     return True
 
 
-def apply(run: Interpreter, call: Call, frame: Frame) -> Value:
+def apply(run: Interpreter, call: FunctionCall, frame: Frame) -> Value:
     """Evaluate a call, once for each element where an array stands for a single value."""
     name, count = call.name, len(call.arguments)
     if not _takes(name, count):
@@ -68,14 +55,14 @@ def apply(run: Interpreter, call: Call, frame: Frame) -> Value:
         elif letter not in "raRA":
             singles[len(operands)] = letter.lower()
             operands.append(simplest(run.cells(node, frame)))
-        elif isinstance(value := run.evaluate(node, frame.forced() if letter in "aA" else frame), Areas):
+        elif isinstance(value := run.evaluate(node, frame.forced() if letter in "aA" else frame), Regions):
             if SIGNATURES[name] != "|r":
                 raise Unevaluable(f"It gives {name} several ranges as one argument.")
             operands += value.areas
         else:
-            operands.append(value if isinstance(value, Area) else run.read(value, frame))
+            operands.append(value if isinstance(value, Region) else run.read(value, frame))
     if run.trimmed:
-        operands = [run.trim(operand) if isinstance(operand, Area) else operand for operand in operands]
+        operands = [run.trim(operand) if isinstance(operand, Region) else operand for operand in operands]
 
     def once(*cells: Scalar) -> Value:
         given = list(operands)

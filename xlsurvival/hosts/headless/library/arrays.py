@@ -1,19 +1,18 @@
 """Functions that make, cut and reorder arrays."""
 
-from __future__ import annotations
-
 from collections import Counter
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
+from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.library.numbers import finite
-from xlsurvival.hosts.headless.library.registry import own
+from xlsurvival.hosts.headless.signatures import own
 from xlsurvival.hosts.headless.values import (
     GAP,
     Failed,
-    Rows,
+    Matrix,
     check_size,
     flat,
     identity,
@@ -23,24 +22,21 @@ from xlsurvival.hosts.headless.values import (
     transposed,
 )
 
-if TYPE_CHECKING:
-    from xlsurvival.hosts.headless.interpreter import Interpreter, Value
-
 own("TRANSPOSE", "a")(lambda run, array: transposed(run.rows(array)))
 
 
-def _some(name: str, rows: Rows) -> Rows:
+def _some(name: str, rows: Matrix) -> Matrix:
     if not rows or not rows[0]:
         raise Failed("#CALC!", f"{name} leaves nothing.")
     return rows
 
 
-def _turned(rows: Rows, across: object) -> Rows:
+def _turned(rows: Matrix, across: object) -> Matrix:
     return transposed(rows) if across else rows
 
 
 @own("SEQUENCE", "NNNN")
-def _sequence(run: Interpreter, down: Any, across: Any = None, start: Any = None, step: Any = None) -> Rows:
+def _sequence(run: Interpreter, down: Any, across: Any = None, start: Any = None, step: Any = None) -> Matrix:
     down, across, start, step = (1.0 if number is None else number for number in (down, across, start, step))
     if min(down, across) < 0:
         raise Failed("#VALUE!", "SEQUENCE is given a negative size.")
@@ -50,7 +46,7 @@ def _sequence(run: Interpreter, down: Any, across: Any = None, start: Any = None
     return _some("SEQUENCE", rows)
 
 
-def _by_line(name: str, rows: Rows, keys: Rows) -> bool:
+def _by_line(name: str, rows: Matrix, keys: Matrix) -> bool:
     """Whether `keys` runs across `rows`, one for each column, rather than down."""
     if (len(keys), len(keys[0])) == (len(rows), 1):
         return False
@@ -69,7 +65,7 @@ def _filter(run: Interpreter, array: Value, include: Value, otherwise: Value = N
     return otherwise if not kept and otherwise is not None else _turned(_some("FILTER", kept), across)
 
 
-def _sorted(lines: Rows, keys: list[tuple[list[Scalar], float]]) -> Rows:
+def _sorted(lines: Matrix, keys: list[tuple[list[Scalar], float]]) -> Matrix:
     places = list(range(len(lines)))
     for cells, direction in reversed(keys):
         if direction not in (1, -1):
@@ -85,7 +81,7 @@ def _numbers(run: Interpreter, value: Value) -> list[float]:
 
 
 @own("SORT", "aAAl")
-def _sort(run: Interpreter, array: Value, index: Value = None, direction: Value = None, across: bool = False) -> Rows:
+def _sort(run: Interpreter, array: Value, index: Value = None, direction: Value = None, across: bool = False) -> Matrix:
     lines, indexes, directions = _turned(run.rows(array), across), _numbers(run, index), _numbers(run, direction)
     directions *= len(indexes) if len(directions) == 1 else 1
     if len(directions) != len(indexes) or not all(1 <= at < len(lines[0]) + 1 for at in indexes):
@@ -95,7 +91,7 @@ def _sort(run: Interpreter, array: Value, index: Value = None, direction: Value 
 
 
 @own("SORTBY", "a|aN")
-def _sortby(run: Interpreter, array: Value, first: Value, *rest: Any) -> Rows:
+def _sortby(run: Interpreter, array: Value, first: Value, *rest: Any) -> Matrix:
     rows, tables = run.rows(array), [run.rows(key) for key in (first, *rest[1::2])]
     across, *others = {_by_line("SORTBY", rows, table) for table in tables}
     if others:
@@ -105,7 +101,7 @@ def _sortby(run: Interpreter, array: Value, first: Value, *rest: Any) -> Rows:
 
 
 @own("UNIQUE", "all")
-def _unique(run: Interpreter, array: Value, across: bool = False, only_once: bool = False) -> Rows:
+def _unique(run: Interpreter, array: Value, across: bool = False, only_once: bool = False) -> Matrix:
     lines = _turned(run.rows(array), across)
     keys = [tuple(map(identity, line)) for line in lines]
     firsts = dict(zip(reversed(keys), reversed(lines), strict=True))
@@ -113,7 +109,7 @@ def _unique(run: Interpreter, array: Value, across: bool = False, only_once: boo
     return _turned(_some("UNIQUE", kept), across)
 
 
-def _cut(name: str, run: Interpreter, array: Value, down: float | None, across: float | None = None) -> Rows:
+def _cut(name: str, run: Interpreter, array: Value, down: float | None, across: float | None = None) -> Matrix:
     def part(count: float | None) -> slice:
         if count is None:
             return slice(None)
@@ -123,14 +119,14 @@ def _cut(name: str, run: Interpreter, array: Value, down: float | None, across: 
     return _some(name, [row[part(across)] for row in run.rows(array)[part(down)]])
 
 
-def _stack(across: bool, run: Interpreter, first: Value, *others: Value) -> Rows:
+def _stack(across: bool, run: Interpreter, first: Value, *others: Value) -> Matrix:
     lines = [line for array in (first, *others) for line in _turned(run.rows(array), across)]
     width = max(map(len, lines))
     check_size(len(lines), width)
     return _turned([line + [GAP] * (width - len(line)) for line in lines], across)
 
 
-def _choose(across: bool, run: Interpreter, array: Value, first: Value, *others: Value) -> Rows:
+def _choose(across: bool, run: Interpreter, array: Value, first: Value, *others: Value) -> Matrix:
     lines = _turned(run.rows(array), across)
     places = [int(number) for value in (first, *others) for number in _numbers(run, value)]
     if not all(1 <= abs(place) <= len(lines) for place in places):
@@ -139,7 +135,7 @@ def _choose(across: bool, run: Interpreter, array: Value, first: Value, *others:
     return _turned([lines[place - (place > 0)] for place in places], across)
 
 
-def _line(name: str, run: Interpreter, array: Value, ignore: float = 0, by_column: bool = False) -> Rows:
+def _line(name: str, run: Interpreter, array: Value, ignore: float = 0, by_column: bool = False) -> Matrix:
     left_out = (type(None),) * (int(ignore) & 1) + (CellError,) * (int(ignore) & 2)
     cells = [cell for cell in flat(_turned(run.rows(array), by_column)) if not isinstance(cell, left_out)]
     return _turned(_some(name, [cells]), name == "TOCOL")

@@ -1,19 +1,17 @@
 """The functions that choose what to evaluate: IF and its kin, LET and LAMBDA."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
-from xlsurvival.hosts.headless.library.registry import form
-from xlsurvival.hosts.headless.syntax import Call, Constant, Name, Node, plain_name
+from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
+from xlsurvival.hosts.headless.signatures import form
+from xlsurvival.hosts.headless.syntax import Constant, FunctionCall, Name, Node, plain_name
 from xlsurvival.hosts.headless.values import (
     GAP,
-    Cells,
+    Contents,
     Failed,
-    Rows,
+    Matrix,
     Unevaluable,
     as_rows,
     compare,
@@ -23,15 +21,12 @@ from xlsurvival.hosts.headless.values import (
     to_number,
 )
 
-if TYPE_CHECKING:
-    from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
-
-Argument = Node | None
+GivenNode = Node | None
 
 _FALSE = Constant(False)
 
 
-def _test(run: Interpreter, frame: Frame, node: Argument) -> Cells:
+def _test(run: Interpreter, frame: Frame, node: GivenNode) -> Contents:
     """The argument on which a choice turns."""
     cells = simplest(run.cells(node, frame))
     if isinstance(cells, list) and frame.mode == "forced":
@@ -39,7 +34,9 @@ def _test(run: Interpreter, frame: Frame, node: Argument) -> Cells:
     return cells
 
 
-def _branch(run: Interpreter, frame: Frame, pick: Callable[..., int], tests: list[Cells], *branches: Argument) -> Value:
+def _branch(
+    run: Interpreter, frame: Frame, pick: Callable[..., int], tests: list[Contents], *branches: GivenNode
+) -> Value:
     """Evaluate only the branch picked or, for an array of tests, pick from all of them element by element."""
     if not any(isinstance(test, list) for test in tests):
         return run.evaluate(branches[pick(*tests)] or Constant(0.0), frame)
@@ -52,12 +49,12 @@ def _branch(run: Interpreter, frame: Frame, pick: Callable[..., int], tests: lis
 
 
 @form
-def _if(run: Interpreter, frame: Frame, test: Argument, then: Argument, otherwise: Argument = _FALSE) -> Value:
+def _if(run: Interpreter, frame: Frame, test: GivenNode, then: GivenNode, otherwise: GivenNode = _FALSE) -> Value:
     return _branch(run, frame, lambda cell: not to_logical(cell), [_test(run, frame, test)], then, otherwise)
 
 
 @form
-def _ifs(run: Interpreter, frame: Frame, test: Argument, then: Argument, *rest: Argument) -> Value:
+def _ifs(run: Interpreter, frame: Frame, test: GivenNode, then: GivenNode, *rest: GivenNode) -> Value:
     def pick(*tests: Scalar) -> int:
         return next((index for index, cell in enumerate(tests) if to_logical(cell)), len(tests))
 
@@ -67,7 +64,7 @@ def _ifs(run: Interpreter, frame: Frame, test: Argument, then: Argument, *rest: 
 
 
 @form
-def _switch(run: Interpreter, frame: Frame, subject: Argument, *rest: Argument) -> Value:
+def _switch(run: Interpreter, frame: Frame, subject: GivenNode, *rest: GivenNode) -> Value:
     def pick(value: Scalar, *cases: Scalar) -> int:
         return next((index for index, case in enumerate(cases) if compare(value, case) == 0), len(cases))
 
@@ -78,7 +75,7 @@ def _switch(run: Interpreter, frame: Frame, subject: Argument, *rest: Argument) 
 
 
 @form
-def _choose(run: Interpreter, frame: Frame, index: Argument, *choices: Argument) -> Value:
+def _choose(run: Interpreter, frame: Frame, index: GivenNode, *choices: GivenNode) -> Value:
     def pick(cell: Scalar) -> int:
         if not 1 <= (number := int(to_number(cell))) <= len(choices):
             raise Failed("#VALUE!", f"CHOOSE has no choice {number}.")
@@ -88,7 +85,7 @@ def _choose(run: Interpreter, frame: Frame, index: Argument, *choices: Argument)
     return _branch(run, frame.forced() if isinstance(test, list) else frame, pick, [test], *choices)
 
 
-def _rescue(run: Interpreter, frame: Frame, node: Argument, fallback: Argument, code: str | None) -> Cells:
+def _rescue(run: Interpreter, frame: Frame, node: GivenNode, fallback: GivenNode, code: str | None) -> Contents:
     def caught(cell: Scalar) -> bool:
         return isinstance(cell, CellError) and code in (None, cell.code)
 
@@ -99,29 +96,29 @@ def _rescue(run: Interpreter, frame: Frame, node: Argument, fallback: Argument, 
 
 
 @form
-def _iferror(run: Interpreter, frame: Frame, value: Argument, fallback: Argument) -> Value:
+def _iferror(run: Interpreter, frame: Frame, value: GivenNode, fallback: GivenNode) -> Value:
     return _rescue(run, frame, value, fallback, None)
 
 
 @form
-def _ifna(run: Interpreter, frame: Frame, value: Argument, fallback: Argument) -> Value:
+def _ifna(run: Interpreter, frame: Frame, value: GivenNode, fallback: GivenNode) -> Value:
     return _rescue(run, frame, value, fallback, GAP.code)
 
 
-def _variable(node: Argument) -> str:
+def _variable(node: GivenNode) -> str:
     if not isinstance(node, Name):
         raise Unevaluable("LET or LAMBDA has something else where a name must stand.")
     return plain_name(node.name)
 
 
 @form
-def _let(run: Interpreter, frame: Frame, name: Argument, value: Argument, body: Argument, *rest: Argument) -> Value:
+def _let(run: Interpreter, frame: Frame, name: GivenNode, value: GivenNode, body: GivenNode, *rest: GivenNode) -> Value:
     inner = frame._replace(variables={**frame.variables, _variable(name): run.evaluate(value, frame.forced())})
-    return run.evaluate(Call("LET", [body, *rest]), inner) if rest else run.evaluate(body, inner)
+    return run.evaluate(FunctionCall("LET", [body, *rest]), inner) if rest else run.evaluate(body, inner)
 
 
 @form
-def _lambda(run: Interpreter, frame: Frame, first: Argument, *rest: Argument) -> Value:
+def _lambda(run: Interpreter, frame: Frame, first: GivenNode, *rest: GivenNode) -> Value:
     *names, body = first, *rest
     return run.function([_variable(name) for name in names], body or Constant(None), frame)
 
@@ -132,32 +129,32 @@ def _one(run: Interpreter, value: Value) -> Scalar:
 
 
 @form
-def _map(run: Interpreter, frame: Frame, first: Argument, second: Argument, *rest: Argument) -> Value:
+def _map(run: Interpreter, frame: Frame, first: GivenNode, second: GivenNode, *rest: GivenNode) -> Value:
     *arrays, function = (run.evaluate(node, frame.forced()) for node in (first, second, *rest))
     return lift(lambda *cells: _one(run, run.invoke(function, list(cells))), [run.rows(one) for one in arrays])
 
 
 @form
-def _byrow(run: Interpreter, frame: Frame, array: Argument, function: Argument) -> Rows:
+def _byrow(run: Interpreter, frame: Frame, array: GivenNode, function: GivenNode) -> Matrix:
     rows, each = run.rows(run.evaluate(array, frame.forced())), run.evaluate(function, frame)
     return [[_one(run, run.invoke(each, [[row]]))] for row in rows]
 
 
 @form
-def _bycol(run: Interpreter, frame: Frame, array: Argument, function: Argument) -> Rows:
+def _bycol(run: Interpreter, frame: Frame, array: GivenNode, function: GivenNode) -> Matrix:
     rows, each = run.rows(run.evaluate(array, frame.forced())), run.evaluate(function, frame)
     return [[_one(run, run.invoke(each, [[[cell] for cell in column]])) for column in zip(*rows, strict=True)]]
 
 
 @form
-def _scan(run: Interpreter, frame: Frame, start: Argument, array: Argument, function: Argument) -> Rows:
+def _scan(run: Interpreter, frame: Frame, start: GivenNode, array: GivenNode, function: GivenNode) -> Matrix:
     total, step = _one(run, run.evaluate(start, frame)), run.evaluate(function, frame)
     rows = run.rows(run.evaluate(array, frame.forced()))
     return [[total := _one(run, run.invoke(step, [total, cell])) for cell in row] for row in rows]
 
 
 @form
-def _reduce(run: Interpreter, frame: Frame, start: Argument, array: Argument, function: Argument) -> Value:
+def _reduce(run: Interpreter, frame: Frame, start: GivenNode, array: GivenNode, function: GivenNode) -> Value:
     total, step = run.evaluate(start, frame.forced()), run.evaluate(function, frame)
     for row in run.rows(run.evaluate(array, frame.forced())):
         for cell in row:

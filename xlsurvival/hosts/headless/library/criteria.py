@@ -1,13 +1,11 @@
 """COUNTIF, SUMIFS and their kin."""
 
-from __future__ import annotations
-
 import operator
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,15 +13,13 @@ from numpy.typing import NDArray
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.xlsx import Scalar
+from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.library.lookups import wildcard
 from xlsurvival.hosts.headless.library.numbers import finite
-from xlsurvival.hosts.headless.library.registry import own
-from xlsurvival.hosts.headless.series import Series
-from xlsurvival.hosts.headless.values import Area, Failed, Unevaluable, checked, identity, order, to_number
-from xlsurvival.sheet.cells import ERROR_CODES
-
-if TYPE_CHECKING:
-    from xlsurvival.hosts.headless.interpreter import Interpreter, Value
+from xlsurvival.hosts.headless.series import Vector
+from xlsurvival.hosts.headless.signatures import own
+from xlsurvival.hosts.headless.values import Failed, Region, Unevaluable, checked, identity, order, to_number
+from xlsurvival.sheet.reading.cells import ERROR_CODES
 
 _ORDERS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,
@@ -50,7 +46,7 @@ def _criterion(given: Scalar, date1904: bool) -> tuple[str, Scalar]:
         return symbol, text
 
 
-def _meets(series: Series, given: Scalar, date1904: bool) -> NDArray[np.bool_]:
+def _meets(series: Vector, given: Scalar, date1904: bool) -> NDArray[np.bool_]:
     """Which cells meet a criterion."""
     symbol, value = _criterion(given, date1904)
     if isinstance(value, float):
@@ -84,11 +80,11 @@ def _refuse_regional(text: str, date1904: bool) -> None:
         to_number(text, date1904)
 
 
-def _select(run: Interpreter, values: Value, pairs: tuple[Any, ...]) -> tuple[Series, NDArray[np.bool_], int]:
+def _select(run: Interpreter, values: Value, pairs: tuple[Any, ...]) -> tuple[Vector, NDArray[np.bool_], int]:
     """The values, which of them are chosen, and how many more cells are, past those in use on any sheet."""
     areas = [values, *pairs[::2]]
     for area in areas:
-        if not isinstance(area, Area):
+        if not isinstance(area, Region):
             raise Failed(area if isinstance(area, CellError) else "#VALUE!", "A criterion needs a range, not an array.")
     if len(pairs) % 2 or len({area.shape for area in areas}) > 1:
         raise Failed("#VALUE!", "The ranges of the criteria differ in size.")
@@ -100,7 +96,7 @@ def _select(run: Interpreter, values: Value, pairs: tuple[Any, ...]) -> tuple[Se
     chosen, blanks = np.ones(used[0] * used[1], dtype=bool), height * width - used[0] * used[1]
     for area, given in zip(areas[1:], pairs[1::2], strict=True):
         chosen &= _meets(run.grid.series(area.resized(*used)), given, run.book.date1904)
-        blanks = blanks and blanks * int(_meets(Series([None]), given, run.book.date1904)[0])
+        blanks = blanks and blanks * int(_meets(Vector([None]), given, run.book.date1904)[0])
     return run.grid.series(areas[0].resized(*used)), chosen, blanks
 
 
@@ -124,7 +120,7 @@ def _combine(name: str, run: Interpreter, values: Value, area: Value, given: Sca
 
 def _combine_one(name: str, run: Interpreter, area: Value, given: Scalar, values: Value = None) -> Scalar:
     """SUMIF takes only the first cell from its range of values, and the shape from the range tested."""
-    if isinstance(area, Area) and isinstance(values, Area):
+    if isinstance(area, Region) and isinstance(values, Region):
         values = values.resized(*area.shape).overlap((1, 1, LAST_ROW, LAST_COLUMN)) or values
         area = area.resized(*values.shape)
     return _combine(name, run, area if values is None else values, area, given)

@@ -1,19 +1,14 @@
 """Loan payments, declining balances and rates of return."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from xlsurvival.hosts.files.xlsx import Scalar
+from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.library.numbers import finite, matrix, no_answer, numbers_in
-from xlsurvival.hosts.headless.library.registry import own
+from xlsurvival.hosts.headless.signatures import own
 from xlsurvival.hosts.headless.values import Failed, Unevaluable, as_rows, flat, power, to_number
-
-if TYPE_CHECKING:
-    from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 
 
 def _ask(run: Interpreter, name: str, *numbers: float) -> float:

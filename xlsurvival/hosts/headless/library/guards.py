@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from xlsurvival.hosts.headless.library.registry import SIGNATURES
-from xlsurvival.hosts.headless.values import Unevaluable, plain_number
+from xlsurvival.hosts.headless.signatures import SIGNATURES
+from xlsurvival.hosts.headless.values import Unevaluable, spelled_number
 
 _LARGEST_SHAPE = 1000  # beyond it the engine's series stop before they have converged
 
@@ -41,7 +41,7 @@ def guarded(name: str, operands: list[Any]) -> list[Any]:
         elif place in _WHOLE.get(name, ()):
             doubtful = operand % 1 != 0
         else:
-            typed_text = isinstance(operand, str) and SIGNATURES[name] == "|r" and plain_number(operand) is None
+            typed_text = isinstance(operand, str) and SIGNATURES[name] == "|r" and spelled_number(operand) is None
             doubtful = typed_text and name not in ("SUM", "COUNT", "COUNTA")
         if doubtful:
             raise Unevaluable(f"The engine cannot be trusted with this argument {place + 1} of {name}.")

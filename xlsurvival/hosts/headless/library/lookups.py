@@ -1,21 +1,17 @@
 """MATCH, VLOOKUP and their kin."""
 
-from __future__ import annotations
-
 import re
 from bisect import bisect_right
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
-from xlsurvival.hosts.headless.library.registry import own
-from xlsurvival.hosts.headless.series import Series
+from xlsurvival.hosts.headless.interpreter import Interpreter, Value
+from xlsurvival.hosts.headless.series import Vector
+from xlsurvival.hosts.headless.signatures import own
 from xlsurvival.hosts.headless.values import Failed, Unevaluable, identity, order, part, shape, to_text
-
-if TYPE_CHECKING:
-    from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 
 
 def wildcard(text: str) -> re.Pattern[str]:
@@ -35,7 +31,7 @@ def _missing(wanted: Scalar) -> Failed:
     return Failed("#N/A", f"The look-up does not find {shown}.")
 
 
-def _exact(series: Series, wanted: Scalar, wildcards: bool, backwards: bool = False) -> int | None:
+def _exact(series: Vector, wanted: Scalar, wildcards: bool, backwards: bool = False) -> int | None:
     if wildcards and isinstance(wanted, str) and re.search("[*?~]", wanted):
         pattern = wildcard(wanted)
         matches = (where for key, where in series.places.items() if isinstance(key, str) and pattern.fullmatch(key))
@@ -45,7 +41,7 @@ def _exact(series: Series, wanted: Scalar, wildcards: bool, backwards: bool = Fa
     return places[-backwards] if places else None
 
 
-def _match(series: Series, wanted: Scalar, kind: float) -> int:
+def _match(series: Vector, wanted: Scalar, kind: float) -> int:
     """The place of `wanted` (kind 0), or of the last value not above it (1) or not below it (-1)."""
     found = _exact(series, wanted, not kind) if kind <= 0 and wanted is not None else None
     if kind and found is None and isinstance(wanted, float | str | bool):
@@ -64,7 +60,7 @@ def _match(series: Series, wanted: Scalar, kind: float) -> int:
     return found
 
 
-def _vector(run: Interpreter, value: Value) -> Series:
+def _vector(run: Interpreter, value: Value) -> Vector:
     if min(shape(table := run.table(value))) > 1:
         raise Failed("#N/A", "A look-up needs one row or one column to search.")
     return run.series(table)
@@ -100,7 +96,7 @@ def _lookup(run: Interpreter, wanted: Scalar, array: Value, results: Value = Non
     return run.rows(part(answers, 1, place) if shape(answers)[0] == 1 else part(answers, place, 1))[0][0]
 
 
-def _search(series: Series, wanted: Scalar, kind: float, direction: float | None) -> int | None:
+def _search(series: Vector, wanted: Scalar, kind: float, direction: float | None) -> int | None:
     """As XMATCH, from 0."""
     if kind == 3:
         raise Unevaluable("It looks up a regular expression.")

@@ -1,7 +1,5 @@
 """Tests, roundings, sums of products and regressions."""
 
-from __future__ import annotations
-
 import math
 import operator
 import random
@@ -9,24 +7,22 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
-from xlsurvival.hosts.headless.library.registry import own
+from xlsurvival.hosts.headless.interpreter import Interpreter, Value
+from xlsurvival.hosts.headless.signatures import own
 from xlsurvival.hosts.headless.values import (
     GAP,
-    Cells,
+    Contents,
     Failed,
-    Rows,
+    Matrix,
     check_size,
     checked,
     flat,
     operate,
 )
-
-if TYPE_CHECKING:
-    from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 
 own("NA", "")(lambda run: GAP)
 own("RAND", "")(lambda run: random.random())
@@ -118,7 +114,7 @@ def matrix(run: Interpreter, name: str, value: Value) -> list[list[Any]]:
 
 
 @own("MMULT", "aa")
-def _mmult(run: Interpreter, first: Value, second: Value) -> Rows:
+def _mmult(run: Interpreter, first: Value, second: Value) -> Matrix:
     rows, columns = matrix(run, "MMULT", first), list(zip(*matrix(run, "MMULT", second), strict=True))
     if len(rows[0]) != len(columns[0]):
         raise Failed("#VALUE!", "MMULT needs as many columns in its first array as rows in its second.")
@@ -126,10 +122,12 @@ def _mmult(run: Interpreter, first: Value, second: Value) -> Rows:
     return [[finite("MMULT", sum(map(operator.mul, row, column))) for column in columns] for row in rows]
 
 
-def _regression(name: str, run: Interpreter, known_y: Value, known_x: Value = None, *rest: Any) -> Cells:
+def _regression(name: str, run: Interpreter, known_y: Value, known_x: Value = None, *rest: Any) -> Contents:
     """The engine would skip blanks, which misaligns the points, and would take an omitted constant as FALSE."""
     y = matrix(run, name, known_y)
-    counting: Rows = [[float(len(row) * down + across + 1) for across in range(len(row))] for down, row in enumerate(y)]
+    counting: Matrix = [
+        [float(len(row) * down + across + 1) for across in range(len(row))] for down, row in enumerate(y)
+    ]
     x = counting if known_x is None else matrix(run, name, known_x)
     third, fourth = (*rest, None, None)[:2]
     if name in ("LINEST", "LOGEST"):
@@ -154,7 +152,7 @@ def _mode(run: Interpreter, first: Value, *others: Value) -> Scalar:
 
 
 @own("FREQUENCY", "aa")
-def _frequency(run: Interpreter, data: Value, limits: Value) -> Rows:
+def _frequency(run: Interpreter, data: Value, limits: Value) -> Matrix:
     numbers, bins = numbers_in(run, data), numbers_in(run, limits)
     order = [*sorted(range(len(bins)), key=bins.__getitem__), len(bins)]
     edges, counts = sorted(bins), [0.0] * len(order)

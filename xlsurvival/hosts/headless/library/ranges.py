@@ -1,21 +1,20 @@
 """The functions that deal in references rather than in values."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import filled
-from xlsurvival.hosts.headless.library.control import Argument
-from xlsurvival.hosts.headless.library.registry import form
-from xlsurvival.hosts.headless.references import Areas, intersect
-from xlsurvival.hosts.headless.syntax import Call, Constant, Name, Reference, TablePart, parse
+from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
+from xlsurvival.hosts.headless.library.control import GivenNode
+from xlsurvival.hosts.headless.references import Regions, intersect
+from xlsurvival.hosts.headless.signatures import form
+from xlsurvival.hosts.headless.syntax import Constant, FunctionCall, Name, Reference, TablePart, parse
 from xlsurvival.hosts.headless.values import (
-    Area,
     Failed,
+    Region,
     Unevaluable,
     as_rows,
     lift,
@@ -27,9 +26,6 @@ from xlsurvival.hosts.headless.values import (
     to_text,
 )
 
-if TYPE_CHECKING:
-    from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
-
 _TRUE = Constant(True)
 _AGGREGATES = (
     *("AVERAGE", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT", "STDEV.S", "STDEV.P", "SUM", "VAR.S", "VAR.P", "MEDIAN"),
@@ -37,16 +33,16 @@ _AGGREGATES = (
 )
 
 
-def _area(run: Interpreter, frame: Frame, node: Argument) -> Area:
+def _area(run: Interpreter, frame: Frame, node: GivenNode) -> Region:
     value = run.evaluate(node, frame)
-    if isinstance(value, Area):
+    if isinstance(value, Region):
         return value
     if isinstance(value, CellError):
         raise Failed(value)
     raise Unevaluable("It has something other than one range where a range must stand.")
 
 
-def _each(run: Interpreter, frame: Frame, function: Callable[..., Value], *nodes: Argument) -> Value:
+def _each(run: Interpreter, frame: Frame, function: Callable[..., Value], *nodes: GivenNode) -> Value:
     """Apply a function of whole numbers (None if omitted) that gives a range. For arrays, each gives one cell."""
     arguments = [simplest(run.cells(node, frame)) for node in nodes]
 
@@ -59,9 +55,9 @@ def _each(run: Interpreter, frame: Frame, function: Callable[..., Value], *nodes
 
 
 @form
-def _index(run: Interpreter, frame: Frame, array: Argument, row: Argument, *rest: Argument) -> Value:
+def _index(run: Interpreter, frame: Frame, array: GivenNode, row: GivenNode, *rest: GivenNode) -> Value:
     source = run.evaluate(array, frame.forced())
-    if isinstance(source, Areas) or len(rest) > 1:
+    if isinstance(source, Regions) or len(rest) > 1:
         raise Unevaluable("It uses INDEX on several ranges at once.")
     table = run.table(source)
     height, width = shape(table)
@@ -69,21 +65,21 @@ def _index(run: Interpreter, frame: Frame, array: Argument, row: Argument, *rest
     def pick(down: int | None, across: int | None = None) -> Value:
         if not rest and height == 1:
             down, across = 1, down
-        elif not rest and width > 1 and isinstance(table, Area) and down:
+        elif not rest and width > 1 and isinstance(table, Region) and down:
             raise Failed("#REF!", "INDEX needs a column as well as a row.")
         down, across = down or 0, across or 0
         if not (0 <= down <= height and 0 <= across <= width):
             code = "#VALUE!" if min(down, across) < 0 else "#REF!"
             raise Failed(code, f"INDEX reaches outside its {height:,} rows and {width:,} columns.")
         found = part(table, down, across)
-        return found if isinstance(found, Area) else simplest(found)
+        return found if isinstance(found, Region) else simplest(found)
 
     return _each(run, frame, pick, row, *rest)
 
 
 @form
 def _offset(
-    run: Interpreter, frame: Frame, start: Argument, down: Argument, across: Argument, *size: Argument
+    run: Interpreter, frame: Frame, start: GivenNode, down: GivenNode, across: GivenNode, *size: GivenNode
 ) -> Value:
     base = _area(run, frame, start)
     numbers = [simplest(run.cells(node, frame)) for node in (down, across, *size)]
@@ -99,7 +95,7 @@ def _offset(
 
 
 @form
-def _indirect(run: Interpreter, frame: Frame, address: Argument, style: Argument = _TRUE) -> Value:
+def _indirect(run: Interpreter, frame: Frame, address: GivenNode, style: GivenNode = _TRUE) -> Value:
     text = simplest(run.cells(address, frame))
     if isinstance(text, list) or not to_logical(as_rows(run.cells(style, frame))[0][0]):
         raise Unevaluable("It gives INDIRECT an array, or an address in R1C1 style.")
@@ -110,19 +106,19 @@ def _indirect(run: Interpreter, frame: Frame, address: Argument, style: Argument
         if "[" in text:
             raise
         node = Constant(None)
-    usable = isinstance(node, Reference | Name | TablePart) or (isinstance(node, Call) and text.endswith("#"))
+    usable = isinstance(node, Reference | Name | TablePart) or (isinstance(node, FunctionCall) and text.endswith("#"))
     area = run.evaluate(node, frame._replace(shift=(0, 0), scope=None)) if usable else None
-    return area if isinstance(area, Area) else CellError("#REF!", f'INDIRECT finds no range "{text[:40]}".')
+    return area if isinstance(area, Region) else CellError("#REF!", f'INDIRECT finds no range "{text[:40]}".')
 
 
 @form
-def _single(run: Interpreter, frame: Frame, node: Argument) -> Value:
+def _single(run: Interpreter, frame: Frame, node: GivenNode) -> Value:
     value = run.evaluate(node, frame._replace(mode="array"))
-    return intersect(value, frame.cell) if isinstance(value, Area) else run.rows(value)[0][0]
+    return intersect(value, frame.cell) if isinstance(value, Region) else run.rows(value)[0][0]
 
 
 @form
-def _anchorarray(run: Interpreter, frame: Frame, node: Argument) -> Value:
+def _anchorarray(run: Interpreter, frame: Frame, node: GivenNode) -> Value:
     anchor = _area(run, frame, node).resized(1, 1)
     value = run.grid.cell(anchor)
     if isinstance(value, CellError) and value.code == "#SPILL!":
@@ -132,7 +128,7 @@ def _anchorarray(run: Interpreter, frame: Frame, node: Argument) -> Value:
     return run.grid.spills.get(anchor, anchor)
 
 
-def _numbers(run: Interpreter, frame: Frame, node: Argument, axis: int) -> list[Scalar]:
+def _numbers(run: Interpreter, frame: Frame, node: GivenNode, axis: int) -> list[Scalar]:
     area = _area(run, frame, node) if node else frame.cell
     box = area.box if frame.mode == "plain" else run.trim(area).box
     last = box[axis] if frame.mode == "plain" else box[axis + 2]
@@ -141,31 +137,31 @@ def _numbers(run: Interpreter, frame: Frame, node: Argument, axis: int) -> list[
 
 
 @form
-def _row(run: Interpreter, frame: Frame, node: Argument = None) -> Value:
+def _row(run: Interpreter, frame: Frame, node: GivenNode = None) -> Value:
     return simplest([[number] for number in _numbers(run, frame, node, 0)])
 
 
 @form
-def _column(run: Interpreter, frame: Frame, node: Argument = None) -> Value:
+def _column(run: Interpreter, frame: Frame, node: GivenNode = None) -> Value:
     return simplest([_numbers(run, frame, node, 1)])
 
 
 @form
-def _rows(run: Interpreter, frame: Frame, node: Argument) -> Value:
+def _rows(run: Interpreter, frame: Frame, node: GivenNode) -> Value:
     return float(shape(run.table(run.evaluate(node, frame.forced())))[0])
 
 
 @form
-def _columns(run: Interpreter, frame: Frame, node: Argument) -> Value:
+def _columns(run: Interpreter, frame: Frame, node: GivenNode) -> Value:
     return float(shape(run.table(run.evaluate(node, frame.forced())))[1])
 
 
 @form
-def _isref(run: Interpreter, frame: Frame, node: Argument) -> Value:
-    return isinstance(run.evaluate(node, frame), Area | Areas)
+def _isref(run: Interpreter, frame: Frame, node: GivenNode) -> Value:
+    return isinstance(run.evaluate(node, frame), Region | Regions)
 
 
-def _visible(run: Interpreter, area: Area, hidden: bool, nested: bool) -> list[Scalar]:
+def _visible(run: Interpreter, area: Region, hidden: bool, nested: bool) -> list[Scalar]:
     """The values of an area, with or without those in `hidden` rows and those of `nested` subtotals."""
     run.grid.require(area)
     sheet, columns = run.book.sheets[area.sheet], run.grid.columns[area.sheet]
@@ -181,7 +177,7 @@ def _is_subtotal(text: str) -> bool:
     return "SUBTOTAL(" in text.upper() or "AGGREGATE(" in text.upper()
 
 
-def _whole(run: Interpreter, frame: Frame, node: Argument) -> int:
+def _whole(run: Interpreter, frame: Frame, node: GivenNode) -> int:
     cell = simplest(run.cells(node, frame))
     if isinstance(cell, list):
         raise Unevaluable("It gives SUBTOTAL or AGGREGATE an array of functions or options.")
@@ -189,7 +185,7 @@ def _whole(run: Interpreter, frame: Frame, node: Argument) -> int:
 
 
 @form
-def _subtotal(run: Interpreter, frame: Frame, function: Argument, first: Argument, *rest: Argument) -> Value:
+def _subtotal(run: Interpreter, frame: Frame, function: GivenNode, first: GivenNode, *rest: GivenNode) -> Value:
     number = _whole(run, frame, function)
     if number not in range(1, 12) and number not in range(101, 112):
         raise Failed("#VALUE!", f"SUBTOTAL has no function {number}.")
@@ -198,14 +194,14 @@ def _subtotal(run: Interpreter, frame: Frame, function: Argument, first: Argumen
 
 
 @form
-def _aggregate(run: Interpreter, frame: Frame, function: Argument, options: Argument, *data: Argument) -> Value:
+def _aggregate(run: Interpreter, frame: Frame, function: GivenNode, options: GivenNode, *data: GivenNode) -> Value:
     number, option = _whole(run, frame, function), _whole(run, frame, options)
     if not (1 <= number <= len(_AGGREGATES) and 0 <= option <= 7) or (number > 13 and len(data) != 2):
         raise Failed("#VALUE!", "AGGREGATE cannot use these arguments.")
     cells: list[Scalar] = []
     for node in data[:1] if number > 13 else data:
         value = run.evaluate(node, frame.forced()) if number > 13 else _area(run, frame, node)
-        if isinstance(value, Area):
+        if isinstance(value, Region):
             cells += _visible(run, value, not option & 1, option > 3)
         else:
             cells += [cell for row in run.rows(value) for cell in row]

@@ -1,21 +1,16 @@
 """Functions of text."""
 
-from __future__ import annotations
-
 import re
 from decimal import ROUND_HALF_UP, Context
 from itertools import cycle
-from typing import TYPE_CHECKING
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, column_letters, on_sheet
 from xlsurvival.hosts.files.xlsx import Scalar
+from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.library.lookups import wildcard
-from xlsurvival.hosts.headless.library.registry import own
-from xlsurvival.hosts.headless.values import Cells, Failed, Unevaluable, flat, operate, to_number, to_text
-
-if TYPE_CHECKING:
-    from xlsurvival.hosts.headless.interpreter import Interpreter, Value
+from xlsurvival.hosts.headless.signatures import own
+from xlsurvival.hosts.headless.values import Contents, Failed, Unevaluable, flat, operate, to_number, to_text
 
 _LITERALS = r'(?:"[^";]*"|[-+$() ])*'
 _SECTION = rf"{_LITERALS}(?:(?:#,##|#)?[#0]?0*(?<=[#0])(?:\.[#0]+)?,{{0,2}}%?{_LITERALS})?"
@@ -64,7 +59,7 @@ def _concat(run: Interpreter, *values: Value) -> Scalar:
 
 
 @own("TEXT", "vt")
-def text(run: Interpreter, cell: Scalar, code: str) -> Cells:
+def text(run: Interpreter, cell: Scalar, code: str) -> Contents:
     """The engine is trusted with the usual formats only. With another, it gives the number as it is."""
     if isinstance(cell, bool) or (code in ("@", "General") and (isinstance(cell, str) or len(to_text(cell)) <= 11)):
         return to_text(cell)

@@ -1,0 +1,206 @@
+"""The observed life table of a plant ledger."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from xlsurvival.core.checks import Floats
+from xlsurvival.core.depreciation import (
+    PlantLedger,
+    observed_life_table,
+    plant_ledger,
+)
+from xlsurvival.core.depreciation.ledger import SIGNS
+from xlsurvival.core.depreciation.observed import METHODS
+from xlsurvival.core.errors import InputError
+from xlsurvival.sheet.arguments import (
+    Amount,
+    OneYear,
+    Result,
+    SignedAmountColumn,
+    StudyYear,
+    TextColumn,
+    Words,
+    YearColumn,
+    YearOrBlankColumn,
+    YesNo,
+)
+from xlsurvival.sheet.reading.kinds import choice
+from xlsurvival.sheet.reading.layouts import Single
+from xlsurvival.sheet.registry import worksheet_function
+from xlsurvival.sheet.report import Report
+
+CODE_OPTIONS = (
+    "addition",
+    "retirement",
+    "transfer",
+    "sale",
+    "balance",
+    "ending_balance",
+    "salvage",
+    "cost_of_removal",
+    "ignore",
+)
+
+
+@dataclass(frozen=True)
+class LedgerOptions:
+    """Settings of RR_LIFETABLE.
+
+    Attributes:
+        placement_from: The first vintage to count. By default the ledger's first.
+        placement_to: The last vintage to count. By default the ledger's last.
+        experience_from: The first year to count. By default the ledger's first.
+        experience_to: The last year to count. By default the study year.
+        study_year: The year through which the ledger is complete; later rows are left out. By default its last.
+        method: "retirement rate" (the default), "original group" or "individual unit".
+        year_end_balances: Yes if a balance row holds the plant at the end of its year. By default, at the start.
+        retirement_sign: The sign of an ordinary retirement: positive, negative, or auto (the default).
+        tolerance: The largest failure to roll forward that is only noted. By default a millionth of the plant.
+        addition: The ledger's own codes for additions, separated by commas.
+        retirement: Its codes for retirements.
+        transfer: Its codes for transfers, acquisitions and adjustments, which are positive where they add plant.
+        sale: Its codes for plant that leaves without retiring.
+        balance: Its codes for balances.
+        ending_balance: Its codes for balances that are always at the end of the year.
+        salvage: Its codes for gross salvage, which a life table leaves out.
+        cost_of_removal: Its codes for the cost of removal, which a life table leaves out.
+        ignore: Its codes for any other rows to leave out.
+    """
+
+    placement_from: OneYear | None = None
+    placement_to: OneYear | None = None
+    experience_from: OneYear | None = None
+    experience_to: OneYear | None = None
+    study_year: StudyYear | None = None
+    method: Annotated[str, Single(choice(*METHODS, annual_rate=METHODS[0]))] = METHODS[0]
+    year_end_balances: YesNo = False
+    retirement_sign: Annotated[str, Single(choice(*SIGNS))] = "auto"
+    tolerance: Amount | None = None
+    addition: Words = ""
+    retirement: Words = ""
+    transfer: Words = ""
+    sale: Words = ""
+    balance: Words = ""
+    ending_balance: Words = ""
+    salvage: Words = ""
+    cost_of_removal: Words = ""
+    ignore: Words = ""
+
+    def codes(self) -> dict[object, str]:
+        """The ledger's own codes, and what each means."""
+        codes: dict[object, str] = {}
+        for kind in CODE_OPTIONS:
+            for code in filter(None, map(str.strip, getattr(self, kind).split(","))):
+                if codes.setdefault(code, kind) != kind:
+                    raise InputError(f'The code "{code[:40]}" has two meanings. Keep one.', "options")
+        return codes
+
+    def ledger(self, vintages: Floats, years: Floats, amounts: Floats, kinds: Any, any_gap: bool) -> PlantLedger:
+        return plant_ledger(
+            vintages,
+            years,
+            amounts,
+            kinds,
+            codes=self.codes(),
+            study_year=self.study_year,
+            year_end_balances=self.year_end_balances,
+            retirement_sign=self.retirement_sign,
+            tolerance=np.inf if any_gap else self.tolerance,
+        )
+
+
+@worksheet_function(
+    category="Depreciation",
+    example="=RR_LIFETABLE({2020;2020;2020;2021;2021;2021}, {2020;2022;2024;2021;2022;2024}, "
+    '{1000;100;300;500;25;75}, {"addition";"retirement";"retirement";"addition";"retirement";"retirement"})',
+)
+def RR_LIFETABLE(
+    vintages: YearOrBlankColumn,
+    years: YearColumn,
+    amounts: SignedAmountColumn,
+    kinds: TextColumn,
+    result: Result = None,
+    options: LedgerOptions = LedgerOptions(),
+) -> Report:
+    """The observed life table of a plant ledger, by the retirement-rate method.
+
+    Additions fall at mid-year, so ages run 0, 0.5, 1.5 and so on. The last row has no exposures: it holds the share
+    that survives the last interval. A ledger that does not roll forward is refused, by vintage and year.
+
+    Args:
+        vintages: The year in which each row's plant was placed.
+        years: The year of each transaction.
+        amounts: Its cost, or units. Retirements and sales may have either sign; a transfer in is positive.
+        kinds: addition, retirement, transfer, sale, balance (at the start of the year), ending balance, or your own
+            codes as the options define them.
+
+    Columns:
+        Age: Age at the start of the interval.
+        Exposures: Plant in service at that age.
+        Retirements: Plant retired during the interval.
+        Retirement ratio: Retirements over exposures, and 0 where there are no exposures.
+        Survivor ratio: 1 less the retirement ratio.
+        Surviving: Share surviving at the start of the interval.
+
+    Results:
+        Realized life: The area under the observed curve, which is the average life only if the curve reaches 0.
+        Final surviving: The share surviving in the last row.
+        Placement band: The vintages that were counted, as text.
+        Experience band: The years that were counted, as text.
+        Study year: The last year of the ledger, or the one that the options give.
+        Balance: The plant of all vintages at the end of the study year.
+
+    Tables:
+        Curve: Age and Surviving as two columns, for any curve argument.
+        Survivors: Vintage and Cost at the end of the study year, whatever the bands, for DEPR_SCHEDULE.
+        Activity: Year, Additions, Retirements, Other (opening balances, transfers and sales) and Balance.
+        Discrepancies: Each vintage and year in which the ledger does not roll forward.
+    """
+    ledger = options.ledger(vintages, years, amounts, kinds, any_gap=result == "Discrepancies")
+    if result == "Discrepancies":
+        rows = [[*each[:4], each.stated - each.rolled, each.problem] for each in ledger.discrepancies]
+        return Report(
+            tables={result: [["Vintage", "Year", "Rolled forward", "Stated", "Difference", "Problem"], *rows]}
+        )
+    books = Report(
+        values={"Study year": ledger.year[-1], "Balance": ledger.balance[-1]},
+        tables={
+            "Survivors": dict(zip(("Vintage", "Cost"), ledger.survivors(), strict=True)),
+            "Activity": {
+                "Year": ledger.year,
+                "Additions": ledger.additions,
+                "Retirements": ledger.retirements,
+                "Other": ledger.other,
+                "Balance": ledger.balance,
+            },
+        },
+    )
+    if result in (*books.values, *books.tables):
+        return books
+    table = observed_life_table(
+        ledger,
+        placement=(options.placement_from, options.placement_to),
+        experience=(options.experience_from, options.experience_to),
+        method=options.method,
+    )
+    return Report(
+        columns={
+            "Age": table.age,
+            "Exposures": table.exposures,
+            "Retirements": table.retirements,
+            "Retirement ratio": table.retirement_ratio,
+            "Survivor ratio": table.survivor_ratio,
+            "Surviving": table.surviving,
+        },
+        values={
+            "Realized life": table.realized_life,
+            "Final surviving": table.surviving[-1],
+            "Placement band": "{} to {}".format(*table.placement_band),
+            "Experience band": "{} to {}".format(*table.experience_band),
+            **books.values,
+        },
+        tables={"Curve": lambda: list(zip(table.age, table.surviving, strict=True))},
+        notes=table.notes,
+    )

@@ -1,0 +1,263 @@
+"""Survivor curves and lives, from a life table or from unaged records."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from xlsurvival.core.checks import Floats
+from xlsurvival.core.curves import IOWA_TYPES, SurvivorCurve
+from xlsurvival.core.depreciation import (
+    Candidates,
+    IowaFit,
+    SprFit,
+    iowa_fit,
+    spr_fit,
+    turnover,
+)
+from xlsurvival.core.depreciation.unaged import SPR_METHODS
+from xlsurvival.sheet.arguments import (
+    AgeColumn,
+    AmountColumn,
+    NonNegative,
+    OneYear,
+    Positive,
+    Result,
+    Share,
+    YearColumn,
+    YearCount,
+    YesNo,
+)
+from xlsurvival.sheet.reading.kinds import Number, Surviving, choice
+from xlsurvival.sheet.reading.layouts import Column, Single
+from xlsurvival.sheet.registry import worksheet_function
+from xlsurvival.sheet.report import Report, or_blank
+from xlsurvival.sheet.tables.candidates import OwnCurves, TypeNames
+
+CATEGORY = "Depreciation"
+_Known = Annotated[Floats, Column(Number(minimum=0, amount=True), blank=np.nan)]
+_HISTORY = (
+    "{2015;2016;2017;2018;2019;2020;2021;2022;2023;2024}, {100;120;90;150;110;130;100;140;120;125}, "
+    "{100;216;290;409;465;516;519;552;556;560}"
+)
+
+
+@dataclass(frozen=True)
+class _SearchOptions:
+    """The settings that both fits have.
+
+    Attributes:
+        curves: The types to try, or whole families, as in "R, S1, L2.5"; "own" for your own alone. All by default.
+        stand_ins: No leaves out the approximate curves that are named with a tilde. Yes by default.
+        min_life: The shortest life to try. By default a quarter of the youngest age.
+        max_life: The longest life to try. By default 100 times the oldest age.
+        life_step: Lives are multiples of this; 1 gives whole years. By default they are not rounded.
+    """
+
+    curves: TypeNames = IOWA_TYPES
+    stand_ins: YesNo = True
+    min_life: Positive | None = None
+    max_life: Positive | None = None
+    life_step: Positive | None = None
+
+    def candidates(self, own: dict[str, SurvivorCurve] | None) -> Candidates:
+        types = [name for name in self.curves if self.stand_ins or not name.startswith("~")]
+        return Candidates(types, own, self.min_life, self.max_life, self.life_step)
+
+
+def _ranking(fit: IowaFit | SprFit, measures: dict[str, Iterable[float]]) -> dict[str, Any]:
+    return {"Rank": range(1, len(fit.life) + 1), "Type": fit.type, "Life": fit.life, **measures, "Remark": fit.remark}
+
+
+def _winner(fit: IowaFit | SprFit) -> dict[str, Any]:
+    return {"Best type": fit.type[0], "Best life": fit.life[0], "Curve": fit.curve}
+
+
+@dataclass(frozen=True)
+class IowaFitOptions(_SearchOptions):
+    """Settings of IOWA_FIT.
+
+    Attributes:
+        t_cut: The oldest age to fit. By default the table's last.
+        min_exposure: Cut the table where exposures stay below this share of the largest, commonly 0.01. 0 by default.
+        from_age: The youngest age to fit. 0 by default.
+        weighted: No fits all ages alike, and uses the exposures only to cut the table. Yes by default.
+    """
+
+    t_cut: Positive | None = None
+    min_exposure: Annotated[Share, Single(Number(minimum=0, below=1, share=True))] = 0.0
+    from_age: NonNegative = 0.0
+    weighted: YesNo = True
+
+
+@worksheet_function(
+    category=CATEGORY,
+    example='=IOWA_FIT({0;5;10;15;20;25;30}, {1;0.98;0.92;0.79;0.56;0.27;0.06}, , , "curves=R")',
+)
+def IOWA_FIT(
+    ages: AgeColumn,
+    surviving: Annotated[Floats, Column(Surviving(minimum=0))],
+    exposures: _Known | None = None,
+    result: Result = None,
+    options: IowaFitOptions = IowaFitOptions(),
+    own_curves: OwnCurves | None = None,
+) -> Report:
+    """Every Iowa curve at the life that best fits a life table, ranked by least squares.
+
+    The winner is a statistical best fit. The curve to file is the analyst's choice.
+
+    Args:
+        ages: The life table's ages.
+        surviving: The share surviving at each, as fractions or percents.
+        exposures: The plant exposed at each age, which weights the fit.
+        own_curves: Further curves to try: a column of age as a percent of life, then a column of percent surviving
+            for each curve, under its name.
+
+    Columns:
+        Rank: 1 for the best.
+        Type: The curve type.
+        Life: Its best average life.
+        Residual measure: The root mean square difference in the share surviving, weighted as the fit is.
+        Remark: Says if the curve is a stand-in, or its life is at the limit of the search.
+
+    Results:
+        Best type: The type of the best curve.
+        Best life: Its life.
+        Curve: Both as curve text.
+        Best residual: Its residual measure.
+        Points: How many ages were fitted.
+        Last age: The oldest of them.
+    """
+    fit = iowa_fit(
+        ages,
+        surviving,
+        exposures,
+        weighted=options.weighted,
+        from_age=options.from_age,
+        t_cut=options.t_cut,
+        min_exposure=options.min_exposure,
+        candidates=options.candidates(own_curves),
+    )
+    return Report(
+        columns=_ranking(fit, {"Residual measure": fit.residual}),
+        values=_winner(fit) | {"Best residual": fit.residual[0], "Points": fit.points, "Last age": fit.last_age},
+        notes=fit.notes,
+    )
+
+
+@dataclass(frozen=True)
+class SprOptions(_SearchOptions):
+    """Settings of SPR_FIT.
+
+    Attributes:
+        method: What to simulate: balances (the default) or retirements.
+        from_: The first year to test. By default the first that has a balance.
+        to: The last year to test. By default the last.
+        interval: Test every so many years, counting back from the last. 1 by default.
+    """
+
+    method: Annotated[str, Single(choice(*SPR_METHODS, period_retirements=SPR_METHODS[1]))] = SPR_METHODS[0]
+    from_: OneYear | None = None
+    to: OneYear | None = None
+    interval: YearCount = 1
+
+
+@worksheet_function(category=CATEGORY, example=f'=SPR_FIT({_HISTORY}, , "curves=R")')
+def SPR_FIT(
+    years: YearColumn,
+    additions: AmountColumn,
+    balances: _Known,
+    result: Result = None,
+    options: SprOptions = SprOptions(),
+    own_curves: OwnCurves | None = None,
+) -> Report:
+    """Simulated plant record: every Iowa curve at the life that best turns the additions into the balances, ranked.
+
+    It is for accounts whose retirements are not on record by vintage.
+
+    Args:
+        years: Every year since the account began.
+        additions: The gross additions of each year.
+        balances: The plant at the end of each year; blank where it is not known.
+        own_curves: Further curves to try: a column of age as a percent of life, then a column of percent surviving
+            for each curve, under its name.
+
+    Columns:
+        Rank: 1 for the best.
+        Type: The curve type.
+        Life: Its best average life.
+        Conformance index: The mean actual amount over the root mean square difference. Higher is better.
+        Index of variation: 1000 over the conformance index.
+        Retirement experience index: The share of the oldest vintage that the curve has retired.
+        Remark: Says if the curve is a stand-in, or its life is at the limit of the search or cannot match the total.
+
+    Results:
+        Best type: The type of the best curve.
+        Best life: Its life.
+        Curve: Both as curve text.
+
+    Tables:
+        Simulated: Year, Actual, Simulated and Difference in the tested years, for the best curve.
+    """
+    fit = spr_fit(
+        years,
+        additions,
+        balances,
+        method=options.method,
+        band=(options.from_, options.to),
+        interval=options.interval,
+        candidates=options.candidates(own_curves),
+    )
+    measures: dict[str, Iterable[float]] = {
+        "Conformance index": fit.conformance_index,
+        "Index of variation": fit.index_of_variation,
+        "Retirement experience index": fit.retirement_experience_index,
+    }
+    year, actual, simulated = fit.comparison.year, fit.comparison.actual, fit.comparison.simulated
+    return Report(
+        columns=_ranking(fit, measures),
+        values=_winner(fit),
+        tables={
+            "Simulated": {"Year": year, "Actual": actual, "Simulated": simulated, "Difference": simulated - actual}
+        },
+        notes=fit.notes,
+    )
+
+
+@worksheet_function(category=CATEGORY, example=f"=TURNOVER_LIFE({_HISTORY})")
+def TURNOVER_LIFE(years: YearColumn, additions: AmountColumn, balances: _Known, result: Result = None) -> Report:
+    """The turnover period: how many years of past additions add up to each year's balance.
+
+    It is the average life of a steady account, is too short for a growing one, and gives no curve.
+
+    Args:
+        years: Consecutive years.
+        additions: The gross additions of each year.
+        balances: The plant at the end of each year; blank where it is not known.
+
+    Columns:
+        Year: The years, in order.
+        Additions: As given.
+        Balance: As given.
+        Cumulative additions: All additions so far, with any opening plant.
+        Cumulative retirements: Those less the balance.
+        Turnover period: How long ago cumulative additions stood where cumulative retirements do now; empty where
+            the records do not show it.
+
+    Results:
+        Turnover life: The turnover period at the last balance.
+    """
+    found = turnover(years, additions, balances)
+    return Report(
+        columns={
+            "Year": found.year,
+            "Additions": found.additions,
+            "Balance": or_blank(found.balance),
+            "Cumulative additions": found.cumulative_additions,
+            "Cumulative retirements": or_blank(found.cumulative_retirements),
+            "Turnover period": or_blank(found.period),
+        },
+        values={"Turnover life": lambda: found.life},
+        notes=found.notes,
+    )

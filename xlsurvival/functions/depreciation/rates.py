@@ -1,0 +1,240 @@
+"""The accrual rate of an account, and the net salvage that goes into it."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from xlsurvival.core.checks import Floats
+from xlsurvival.core.depreciation import (
+    depreciation_schedule,
+    salvage_history,
+)
+from xlsurvival.core.depreciation.schedule import PROCEDURES, TECHNIQUES
+from xlsurvival.core.errors import NoAnswerError, NotReachedError
+from xlsurvival.sheet.arguments import (
+    AmountColumn,
+    Curve,
+    NetSalvage,
+    NonNegative,
+    OneYear,
+    Result,
+    SignedAmount,
+    StudyYear,
+    YearColumn,
+    YearCount,
+    YesNo,
+)
+from xlsurvival.sheet.reading.kinds import Number, choice
+from xlsurvival.sheet.reading.layouts import Column, Single
+from xlsurvival.sheet.reading.moments import YearAt
+from xlsurvival.sheet.registry import worksheet_function
+from xlsurvival.sheet.report import Report, or_blank
+
+CATEGORY = "Depreciation"
+_PLANT = "{1985;1995;2005;2015;2023}, {120000;340000;510000;760000;295000}, 2024"
+_Booked = Annotated[Floats, Column(Number(amount=True), blank=0.0)]
+
+
+@dataclass(frozen=True)
+class ScheduleOptions:
+    """Settings of DEPR_SCHEDULE.
+
+    Attributes:
+        procedure: ALG (average life group, the default) or ELG (equal life group).
+        technique: "remaining life" (the default), "whole life", or "amortization", which is whole life that stops
+            when a vintage is written off.
+        final_year: For life-span property, the year in which all that is left retires. None by default.
+        final_month: The month of that year at whose end it retires. 6 by default, for mid-year.
+        min_remaining_life: A floor under every remaining life. 0 by default.
+        true_up_years: Under whole life or amortization, spread the reserve imbalance over this many years. By
+            default it is left out.
+        slices: Under ELG, yes groups the lives into whole years. By default the curve is integrated exactly.
+        rounding: "study" rounds remaining life to 2 places, the reserve ratio to 5 and money to units. By default
+            "none".
+    """
+
+    procedure: Annotated[
+        str,
+        Single(
+            choice(*PROCEDURES, ASL="ALG", average_life_group="ALG", average_service_life="ALG", equal_life_group="ELG")
+        ),
+    ] = "ALG"
+    technique: Annotated[str, Single(choice(*TECHNIQUES, amortisation="amortization"))] = TECHNIQUES[0]
+    final_year: Annotated[int, Single(YearAt(day="30 June", also=" and any other month in final_month"))] | None = None
+    final_month: Annotated[int, Single(Number(minimum=1, maximum=12, whole=True))] = 6
+    min_remaining_life: NonNegative = 0.0
+    true_up_years: Annotated[float, Single(Number(minimum=1))] | None = None
+    slices: YesNo = False
+    rounding: Annotated[str, Single(choice("none", "study"))] = "none"
+
+
+@worksheet_function(category=CATEGORY, example=f'=DEPR_SCHEDULE({_PLANT}, "55-R2.5", -0.2, 600000)')
+def DEPR_SCHEDULE(
+    vintages: YearColumn,
+    costs: AmountColumn,
+    study_year: StudyYear,
+    curve: Curve,
+    net_salvage: NetSalvage = 0.0,
+    book_reserve: SignedAmount | None = None,
+    result: Result = None,
+    options: ScheduleOptions = ScheduleOptions(),
+) -> Report:
+    """Reserves, remaining lives and annual accruals by vintage, and the account's depreciation rate.
+
+    Plant is placed at mid-year, and the study is at 31 December.
+
+    Args:
+        vintages: The years in which the plant was placed.
+        costs: The original cost that survives from each.
+        study_year: The year at whose end the study stands. A date must be 31 December.
+        curve: The survivor curve, in years: text such as "55-R2.5", or two columns of age and survival.
+        net_salvage: Salvage less the cost of removal, as a fraction of cost: -0.2 for -20%. 0 by default.
+        book_reserve: The account's accumulated depreciation. By default, the theoretical reserve.
+
+    Columns:
+        Vintage: As given, in the order given.
+        Cost: As given.
+        Theoretical reserve: What should have been accrued by now.
+        Allocated reserve: The vintage's share of the book reserve.
+        Future accruals: Cost less net salvage, less the allocated reserve.
+        Remaining life: The years over which they are recovered.
+        Annual accrual: The yearly expense.
+
+    Results:
+        Total accrual: The sum of the annual accruals.
+        Rate: That sum over the total cost.
+        Composite remaining life: Total future accruals over the total accrual; under whole life, as they would be
+            with the theoretical reserve.
+        Total cost: The sum of the costs.
+        Total theoretical reserve: The sum of the theoretical reserves.
+        Book reserve: As given, or the theoretical reserve.
+        Reserve imbalance: Book less theoretical reserve: positive for a surplus.
+        Total future accruals: The sum of the future accruals.
+
+    Tables:
+        Detail: Vintage, Age, Average life and Reserve ratio, from which the columns follow.
+    """
+    settings = vars(options).copy()
+    settings["study_rounding"] = settings.pop("rounding") == "study"
+    found = depreciation_schedule(vintages, costs, study_year, curve, net_salvage, book_reserve, **settings)
+    composite = found.composite_remaining_life
+    return Report(
+        columns={
+            "Vintage": found.vintage,
+            "Cost": found.cost,
+            "Theoretical reserve": found.theoretical_reserve,
+            "Allocated reserve": found.allocated_reserve,
+            "Future accruals": found.future_accruals,
+            "Remaining life": found.remaining_life,
+            "Annual accrual": found.annual_accrual,
+        },
+        values={
+            "Total accrual": found.total_accrual,
+            "Rate": found.rate,
+            "Composite remaining life": NoAnswerError(
+                "The account is fully accrued, so no life is left to accrue over."
+            )
+            if np.isnan(composite)
+            else composite,
+            "Total cost": found.cost.sum(),
+            "Total theoretical reserve": found.theoretical_reserve.sum(),
+            "Book reserve": found.book_reserve,
+            "Reserve imbalance": found.reserve_imbalance,
+            "Total future accruals": found.future_accruals.sum(),
+        },
+        tables={
+            "Detail": {
+                "Vintage": found.vintage,
+                "Age": found.age,
+                "Average life": found.average_life,
+                "Reserve ratio": found.reserve_ratio,
+            }
+        },
+        notes=found.notes,
+    )
+
+
+@dataclass(frozen=True)
+class SalvageOptions:
+    """Settings of NET_SALVAGE.
+
+    Attributes:
+        window: The years in a moving average. 3 by default.
+        from_: The first year to count. By default the first given.
+        to: The last year to count. By default the last given.
+    """
+
+    window: YearCount = 3
+    from_: OneYear | None = None
+    to: OneYear | None = None
+
+
+@worksheet_function(
+    category=CATEGORY,
+    example="=NET_SALVAGE({2020;2021;2022;2023;2024}, {80000;95000;40000;120000;105000}, "
+    "{4000;3500;2500;5000;3000}, {19000;24000;14000;27000;29000})",
+)
+def NET_SALVAGE(
+    years: YearColumn,
+    retirements: _Booked,
+    salvage: _Booked,
+    removal: _Booked,
+    result: Result = None,
+    options: SalvageOptions = SalvageOptions(),
+) -> Report:
+    """Net salvage as a share of the cost retired: by year, as moving averages, and overall.
+
+    Every average is a ratio of sums, never a mean of ratios. Rows of one year are added up, and a blank amount is 0.
+
+    Args:
+        years: The year of each row.
+        retirements: The original cost retired.
+        salvage: The gross salvage received.
+        removal: The cost of removal.
+
+    Columns:
+        Year: Every year from the first to the last.
+        Retirements: The cost retired.
+        Salvage: The gross salvage.
+        Removal: The cost of removal.
+        Net amount: Salvage less removal.
+        Salvage ratio: Salvage over retirements; empty where nothing retired.
+        Removal ratio: Removal over retirements.
+        Net ratio: The net amount over retirements.
+        Moving average: The net ratio of the window that ends with this year.
+        Average since: The net ratio of the years from this one to the last.
+
+    Results:
+        Net salvage: The net ratio of all the years, as DEPR_SCHEDULE takes it.
+        Gross salvage: Their salvage ratio.
+        Cost of removal: Their removal ratio.
+        Latest average: The last moving average.
+    """
+    found = salvage_history(
+        years, retirements, salvage, removal, window=options.window, band=(options.from_, options.to)
+    )
+    latest = found.moving_average[-1]
+    return Report(
+        columns={
+            "Year": found.year,
+            "Retirements": found.retirements,
+            "Salvage": found.salvage,
+            "Removal": found.removal,
+            "Net amount": found.net_amount,
+            "Salvage ratio": or_blank(found.salvage_ratio),
+            "Removal ratio": or_blank(found.removal_ratio),
+            "Net ratio": or_blank(found.net_ratio),
+            "Moving average": or_blank(found.moving_average),
+            "Average since": or_blank(found.average_since),
+        },
+        values={
+            "Net salvage": found.net_salvage,
+            "Gross salvage": found.gross_salvage,
+            "Cost of removal": found.cost_of_removal,
+            "Latest average": NotReachedError("The last window is not full, or has no retirements. Change its length.")
+            if np.isnan(latest)
+            else latest,
+        },
+        notes=found.notes,
+    )

@@ -1,0 +1,1 @@
+"""The functions that take the records of single units."""

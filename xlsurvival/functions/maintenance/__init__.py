@@ -1,0 +1,1 @@
+"""The functions of aging and of preventive maintenance."""

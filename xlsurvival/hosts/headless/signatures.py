@@ -1,0 +1,83 @@
+"""The Excel functions that are evaluated, and how each takes its arguments. Any other keeps its stored value.
+
+A signature has one letter for each argument; those after a bar repeat. An array given for a single value makes the
+call once for each element. An omitted argument is a blank, but stays None where its letter is a capital.
+
+    n number    t text    l logical    v any value    e any value or error
+    r a range, or an expression in the formula's own mode    a a range, or an expression as an array
+"""
+
+import difflib
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+from xlsurvival.functions import catalogue, find
+
+Implementation = TypeVar("Implementation", bound=Callable[..., Any])
+
+# Those that the engine computes as Excel does.
+_ENGINE = {
+    "|n": """PI TRUE FALSE TODAY NOW ABS SIGN INT TRUNC ROUND ROUNDUP ROUNDDOWN MROUND EVEN ODD ISEVEN ISODD MOD
+        QUOTIENT SQRT EXP LN LOG LOG10 FACT COMBIN PERMUT SIN COS TAN ASIN ACOS ATAN ATAN2 SINH COSH TANH DEGREES
+        RADIANS GAMMALN GAMMALN.PRECISE ERF ERFC CHAR UNICHAR FIXED
+        DATE YEAR MONTH DAY TIME HOUR MINUTE SECOND WEEKDAY WEEKNUM ISOWEEKNUM EDATE EOMONTH DAYS DAYS360 YEARFRAC
+        PV FV PMT NPER RATE CUMIPMT CUMPRINC EFFECT NOMINAL SLN SYD
+        NORM.DIST NORM.INV NORM.S.DIST NORM.S.INV NORMDIST NORMINV NORMSDIST NORMSINV STANDARDIZE
+        LOGNORM.DIST LOGNORM.INV LOGNORMDIST LOGINV WEIBULL.DIST WEIBULL EXPON.DIST EXPONDIST GAMMA.DIST GAMMADIST
+        GAMMA.INV GAMMAINV BETA.DIST BETA.INV BINOM.DIST BINOMDIST POISSON.DIST POISSON T.DIST T.DIST.2T T.DIST.RT
+        T.INV T.INV.2T TDIST TINV CHISQ.DIST CHISQ.DIST.RT CHISQ.INV CHISQ.INV.RT CHIDIST CHIINV F.DIST F.DIST.RT
+        F.INV F.INV.RT FDIST FINV CONFIDENCE CONFIDENCE.NORM CONFIDENCE.T""",
+    "|r": """SUM SUMSQ PRODUCT AVERAGE AVERAGEA MIN MAX MINA MAXA MEDIAN COUNT COUNTA AND OR XOR GEOMEAN HARMEAN
+        STDEV STDEV.S STDEVP STDEV.P VAR VAR.S VARP VAR.P DEVSQ AVEDEV SKEW KURT""",
+    "|a": "CORREL PEARSON RSQ SLOPE INTERCEPT STEYX COVAR COVARIANCE.P COVARIANCE.S",
+    "|t": "CONCATENATE EXACT LEN CLEAN CODE UNICODE",
+    "e": "ERROR.TYPE",
+    "t|n": "LEFT RIGHT MID REPT",
+    "ttn": "FIND TEXTBEFORE TEXTAFTER",
+    "tttn": "SUBSTITUTE",
+    "nnt": "DATEDIF",
+    "nnr": "NETWORKDAYS WORKDAY",
+    "rn": "LARGE SMALL PERCENTILE PERCENTILE.INC PERCENTILE.EXC QUARTILE QUARTILE.INC QUARTILE.EXC TRIMMEAN",
+    "nrn": "RANK RANK.EQ RANK.AVG",
+    "n|r": "NPV",
+    "naa": "FORECAST FORECAST.LINEAR",
+}
+
+SIGNATURES = {name: letters for letters, names in _ENGINE.items() for name in names.split()}
+OWN: dict[str, Callable[..., Any]] = {}
+"""Those on which the engine would differ from Excel. Each takes the interpreter, then its arguments."""
+
+
+def own(name: str, letters: str) -> Callable[[Implementation], Implementation]:
+    def register(function: Implementation) -> Implementation:
+        SIGNATURES[name], OWN[name] = letters, function
+        return function
+
+    return register
+
+
+FORMS: dict[str, Callable[..., Any]] = {}
+"""Those that evaluate their own arguments. Each takes the interpreter, the frame, then the arguments' trees."""
+
+
+def form(function: Implementation) -> Implementation:
+    """Register `_name` as NAME."""
+    FORMS[function.__name__.strip("_").upper()] = function
+    return function
+
+
+def has(name: str) -> bool:
+    return name in SIGNATURES or name in FORMS
+
+
+@cache
+def is_ours(name: str) -> bool:
+    """Whether this is one of xlsurvival's functions."""
+    return not has(name) and find(name) is not None
+
+
+def unknown(name: str) -> str:
+    """Why a call is not evaluated."""
+    near = difflib.get_close_matches(name, [function.name for function in catalogue()], 1, 0.75)
+    return f"The engine does not have the function {name}." + (f" Is {near[0]} meant?" if near else "")

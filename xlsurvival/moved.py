@@ -1,0 +1,55 @@
+"""Import paths of earlier releases. Each leads to the very module or object that now has its job."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+# For each old prefix and new prefix, the modules that moved from one to the other.
+_MOVES = {
+    ("core.", "core.numerics."): "arithmetic",
+    ("core.curves.", "core.numerics."): "quadrature",
+    ("sheet.", "sheet.reading."): "cells curve_text dates kinds layouts moments numbers options records sifting words",
+    ("sheet.", "sheet.tables."): "age_bins aging candidates measures",
+    ("functions.depreciation_", "functions.depreciation."): "ledger lives rates survivors",
+    ("templates.", ""): "study study.accounts study.run",
+    ("templates.study.", "study.reading."): "amounts choices headers ledger year",
+    ("templates.study.", "study.report."): "account_sheet figures workbook",
+}
+_MODULES = {
+    f"xlsurvival.{old}{name}": f"xlsurvival.{new}{name}"
+    for (old, new), names in _MOVES.items()
+    for name in names.split()
+}
+# For each module, the names that it once offered, and what they are called now.
+_NAMES = {
+    "xlsurvival.core.replacement_age": {"Sample": "ReplacedUnits", "Comparison": "LogisticComparison"},
+    "xlsurvival.core.replacement_age.sample": {"Sample": "ReplacedUnits"},
+    "xlsurvival.core.replacement_age.comparing": {"Comparison": "LogisticComparison"},
+    "xlsurvival.core.depreciation.unaged": {"Comparison": "SimulatedYears"},
+    "xlsurvival.templates.kit": {"Comparison": "PrintedFigure"},
+}
+
+
+class _Loader(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        if self.name in _MODULES:
+            sys.modules[self.name] = import_module(_MODULES[self.name])
+            return
+        super().exec_module(module)
+        vars(module).update({old: getattr(module, new) for old, new in _NAMES[self.name].items()})
+        vars(module).get("__all__", []).extend(_NAMES[self.name])
+
+
+class Forwarder:
+    """Stands first on `sys.meta_path`, and passes over every module that is not listed above."""
+
+    @staticmethod
+    def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if name in _MODULES:
+            return ModuleSpec(name, _Loader(name, __file__))
+        spec = PathFinder.find_spec(name, path) if name in _NAMES else None
+        if spec and spec.origin:
+            spec.loader = _Loader(name, spec.origin)
+        return spec

@@ -1,0 +1,248 @@
+"""Curves as users write them: text, or a range of two columns."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import MISSING, dataclass, fields
+from functools import lru_cache
+from typing import Any
+
+from xlsurvival.core.aging import Aging, AgingFormula, AgingProfile
+from xlsurvival.core.aging.profile import ENDINGS
+from xlsurvival.core.checks import Floats
+from xlsurvival.core.curves import FAMILIES, Iowa, SurvivorCurve, Tabulated, proportional_hazards, with_aging
+from xlsurvival.core.curves.proportional import innermost
+from xlsurvival.core.errors import InputError
+from xlsurvival.sheet.reading.cells import Reading, shown
+from xlsurvival.sheet.reading.kinds import Number, Surviving, Text, listed
+from xlsurvival.sheet.reading.layouts import Block, table
+from xlsurvival.sheet.reading.numbers import plain_number
+from xlsurvival.sheet.reading.records import Field
+from xlsurvival.sheet.reading.words import tidy
+
+_LIFE = r"(\d+(?:[.,]\d*)?(?:E[+-]?\d+)?|[.,]\d+)(?: ?(?:YEARS?|YRS?))?"
+_TYPE = r"(~?) ?(SQUARE|SQ|S ?- ?0?[.,]5|[LSRO][ -]?(?:\d(?:[.,]\d)?|[.,]5))"
+_LIFE_FIRST = re.compile(rf"(?:{_LIFE}[ /-]*)?{_TYPE}")
+_TYPE_FIRST = re.compile(rf"{_TYPE}(?:[ /-]+|, ){_LIFE}")
+_OTHER_NAMES = {
+    "WEIBULL": {"eta": "scale", "theta": "delay"},
+    "LOGISTIC": {"median": "location"},
+    "EXPONENTIAL": {"mean": "scale"},
+}
+_DERIVED = {
+    "PH": "PH(55-R2.5, factor=1.5)",
+    "AGED": "AGED(55-R2.5, base=1.25, a=0, b=0, c=2, d=6.28, e=0)",
+}
+_DEEPEST = 8
+_EXAMPLES = 'Write a curve as "55-R2.5" or "WEIBULL(scale=28.5, shape=2.4)", or select its ages and survival.'
+
+
+@dataclass(frozen=True)
+class CurveType:
+    """A curve's shape with no life of its own, such as "R2.5". `shape` has a life of 100."""
+
+    shape: SurvivorCurve
+
+    def with_life(self, life: float) -> SurvivorCurve:
+        return self.shape.with_life(life)
+
+
+@lru_cache(maxsize=1024)
+def parse_curve_or_type(text: str) -> SurvivorCurve | CurveType:
+    """Read curve text, in which an Iowa curve may lack its life."""
+    text = tidy(text).strip('"')
+    if call := re.fullmatch(r"([A-Za-z]+) ?\((.*)\)", text):
+        return _named(call[1].upper(), call[2].strip())
+    body = re.sub(r"\bIOWA(?![A-Z])|\b(TYPE|CURVE)\b", "", text.upper()).strip()
+    body = body.lstrip(" -") if text.upper().startswith("IOWA-") else body
+    body = " ".join(body.split()) if len(body) < 100 else ""
+    if match := _LIFE_FIRST.fullmatch(body):
+        life, tilde, name = match.groups()
+    elif match := _TYPE_FIRST.fullmatch(body):
+        tilde, name, life = match.groups()
+    else:
+        raise InputError(f"{shown(text)} is not a known curve. {_EXAMPLES}", "curve")
+    curve = Iowa(tilde + _type_name(name))
+    if life is None:
+        return CurveType(curve)
+    _refuse_thousands(life)
+    years = float(life.replace(",", "."))
+    if not 0 < years < 1e300:
+        raise InputError(f"The life in {shown(text)} cannot be used. Give a life above 0.", "curve")
+    return curve.with_life(years)
+
+
+def _type_name(written: str) -> str:
+    name = written.replace(" ", "").replace(",", ".")
+    if name.startswith("SQ"):
+        return "SQ"
+    # The dash is a minus sign in S-0.5 alone. In R-2 it only parts the letter from the number.
+    number = float(name[1:].lstrip("-"))
+    return "S-0.5" if name.startswith("S-") and number == 0.5 else f"{name[0]}{number:g}"
+
+
+def parse_curve(text: str) -> SurvivorCurve:
+    """Read curve text such as "55-R2.5" or "WEIBULL(scale=28.5, shape=2.39, delay=1)"."""
+    curve = parse_curve_or_type(text)
+    if isinstance(curve, CurveType):
+        name = curve.shape.text.removeprefix("100-")
+        raise InputError(
+            f'{shown(text)} is a curve type with no life. Add the average life, as in "55-{name}".', "curve"
+        )
+    return curve
+
+
+def parse_type(text: str) -> CurveType:
+    """Read an Iowa type such as "R2.5"."""
+    try:
+        curve = parse_curve_or_type(text)
+    except InputError as error:
+        remedy = 'Write an Iowa type such as "R2.5", or select a table of percent of life and percent surviving.'
+        raise InputError(error.problem.replace(_EXAMPLES, remedy), "curve") from None
+    if not isinstance(curve, CurveType):
+        raise InputError(
+            f'{shown(text)} has a life of its own. Give the type alone, such as "R2.5", or use the CURVE_ functions.',
+            "curve",
+        )
+    return curve
+
+
+def _named(name: str, inside: str) -> SurvivorCurve:
+    if name == "TABLE":
+        _refuse_thousands(inside)
+        points = [_pair(point, "TABLE(0=1; 10=0.5; 20=0)") for point in inside.split(";")]
+        return Tabulated.from_points([_number(age, "An age") for age, _ in points], [share for _, share in points])
+    if name in _DERIVED:
+        return _derived(name, inside)
+    if name not in FAMILIES:
+        raise InputError(f"{shown(name)} is not a known family of curves. Give {listed(FAMILIES)}.", "curve")
+    family = FAMILIES[name]
+    example = f"{name}({', '.join(f'{field.name}=2' for field in fields(family))})"
+    parameters = _parameters(name, inside, _required(family), example)
+    with _within(name):
+        return family(**parameters)
+
+
+def _derived(name: str, inside: str) -> SurvivorCurve:
+    """A curve that is made from another, whose text comes first."""
+    example = _DERIVED[name]
+    if inside.count("(") > _DEEPEST:
+        raise InputError(f"More than {_DEEPEST} curves are nested here. Combine their factors.", "curve")
+    start = inside.rfind(")") + 1
+    parting = re.compile(r";|, |,(?=[A-Za-z])").search(inside, start)
+    if not parting:
+        raise InputError(f"{name} needs a curve and what is done to it. Write it as {example}.", "curve")
+    curve, rest = parse_curve(inside[: parting.start()]), inside[parting.end() :].strip()
+    if name == "PH":
+        factor = _parameters(name, rest, {"factor": True}, example)["factor"]
+        with _within(name):
+            return proportional_hazards(curve, factor)
+    aging = _aging(rest, example)
+    with _within(name):
+        return with_aging(curve, aging)
+
+
+def _aging(text: str, example: str) -> Aging:
+    if text[:1].isalpha():
+        parameters = _parameters("AGED", text, _required(AgingFormula), example)
+        for size, partner in ("ba", "cd"):
+            if parameters.get(size) and partner not in parameters:
+                raise InputError(f"AGED has {size}, so it needs its {partner}. Write it as {example}.", "curve")
+        with _within("AGED"):
+            return AgingFormula(**parameters)
+    example = "AGED(55-R2.5, 0=2; 0.25=0.5; 1=repeat)"
+    _refuse_thousands(text)
+    *steps, closing = text.rstrip("; ").split(";")
+    end, _, word = closing.partition("=")
+    ending = next((known for known in ENDINGS if known == word.strip().lower()), None)
+    if ending is None:
+        raise InputError(f"A log closes with a time and {listed(ENDINGS)}. Write it as {example}.", "curve")
+    pairs = [_pair(step, example) for step in steps]
+    times, last = [_number(time, "A time") for time, _ in pairs], _number(end, "A time")
+    with _within("AGED"):
+        return AgingProfile.from_log(times, [rate for _, rate in pairs], last, ending)
+
+
+def _required(kind: Any) -> dict[str, bool]:
+    return {field.name: field.default is MISSING for field in fields(kind)}
+
+
+def _parameters(name: str, inside: str, known: dict[str, bool], example: str) -> dict[str, float]:
+    _refuse_thousands(inside)
+    parameters: dict[str, float] = {}
+    for part in re.split(r"(?<![;, ])[;, ]+(?=[A-Za-z]+ ?=)", inside.rstrip(";, ")):
+        written, value = _pair(part, example)
+        parameter = _OTHER_NAMES.get(name, {}).get(written.lower(), written.lower())
+        if parameter not in known or parameter in parameters:
+            raise InputError(f"{shown(written)} is unknown or given twice. Write it as {example}.", "curve")
+        parameters[parameter] = value
+    if missing := [parameter for parameter, required in known.items() if required and parameter not in parameters]:
+        raise InputError(f"{name} needs its {missing[0]}. Write it as {example}.", "curve")
+    return parameters
+
+
+@contextmanager
+def _within(name: str) -> Iterator[None]:
+    """Lay a fault in the parameters at the door of the curve's text."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In {name}, {error}", "curve") from None
+
+
+def _pair(text: str, example: str) -> tuple[str, float]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"{shown(text)} lacks a name or a value. Write it as {example}.", "curve")
+    return name.strip(), _number(value, shown(name.strip()))
+
+
+def _refuse_thousands(numbers: str) -> None:
+    """A comma marks decimals. But no spreadsheet ends those in 0, or writes both marks in one text."""
+    mixed = re.search(r"\.\d", numbers) and re.search(r"\d,\d", numbers)
+    for written in re.findall(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![.,]?\d)", numbers):
+        if mixed or ("," in written and written.endswith("0")):
+            whole, decimal = re.sub("[.,]", "", written), written.replace(",", ".")
+            raise InputError(f"{written} could be {whole} or {decimal}. Write the one that you mean.", "curve")
+
+
+def _number(text: str, what: str) -> float:
+    number = plain_number(text)
+    if number is None:
+        raise InputError(f"{what} has {shown(text.strip())} in place of a number. Correct it.", "curve")
+    return number
+
+
+def curve_notes(value: Any) -> tuple[str, ...]:
+    """What a user must hear of an argument's value, if it is a curve or a type."""
+    curve = innermost(value.shape if isinstance(value, CurveType) else value)
+    return curve.notes if isinstance(curve, Iowa) else ()
+
+
+class CurveText(Text):
+    """Curve text, read by one of the parsers above. A stand-in earns a note."""
+
+    word = "curve"
+
+    def _value(self, text: str, reading: Reading) -> Any:
+        value = self.parse(text)
+        reading.curve_notes += curve_notes(value)
+        return value
+
+
+def _points(columns: dict[str, Any]) -> tuple[Floats, Floats]:
+    """Age and survival, unless they seem to be the other way round."""
+    age, surviving = columns.values()
+    start = surviving[age.argmin()] / (100 if surviving.max() > 2 else 1)
+    ends_as_shares_start = age.max() in (1, 100) and surviving[age.argmax()] == 0
+    if (start < 0.9 and ends_as_shares_start) or (start < 0.5 and age.min() == 0):
+        raise InputError(
+            f"Survival starts at {start:.0%}. Give age in the first column and the share still in service in the "
+            "second, from 100% at age 0."
+        )
+    return age, surviving
+
+
+_POINTS = Field("age", Number(minimum=0)), Field("surviving", Surviving(minimum=0))
+CURVE_TABLE: Block = table(*_POINTS, build=lambda columns: Tabulated.from_points(*_points(columns)))
+TYPE_TABLE: Block = table(*_POINTS, build=lambda columns: CurveType(Tabulated.from_percent_of_life(*_points(columns))))

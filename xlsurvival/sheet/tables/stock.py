@@ -1,0 +1,27 @@
+"""How the tables of shipments and of surveyed stock are read."""
+
+from typing import Annotated, Any, TypeAlias
+
+from xlsurvival.core.stock import (
+    AgeBins,
+    YearSeries,
+)
+from xlsurvival.sheet.reading.kinds import Number
+from xlsurvival.sheet.reading.layouts import table
+from xlsurvival.sheet.reading.moments import Year
+from xlsurvival.sheet.reading.records import Field
+from xlsurvival.sheet.tables.age_bins import age_bin_table
+
+_COUNT = Number(minimum=0, amount=True)
+_BY_YEAR = Field("year", Year()), Field("units", _COUNT)
+
+
+def _series(columns: dict[str, Any]) -> YearSeries:
+    return YearSeries(*columns.values())
+
+
+Shipments: TypeAlias = Annotated[YearSeries, table(*_BY_YEAR, build=_series)]
+Stock: TypeAlias = Annotated[
+    YearSeries, table(*_BY_YEAR, Field("standard_error", _COUNT, optional=True), build=_series)
+]
+Bins: TypeAlias = Annotated[AgeBins, age_bin_table(lambda columns: AgeBins(*columns.values()))]
