@@ -11,17 +11,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from pyopenvba.exceptions import VBARuntimeError
-from pyopenvba.interpreter import (
-    EMPTY,
-    MISSING,
-    NULL,
-    VBAArray,
-    VBADate,
-    VBAErrorValue,
-    VBAInt,
-    VBAObject,
-    method,
-)
+from pyopenvba.interpreter import EMPTY, MISSING, NULL, VBAArray, VBADate, VBAErrorValue, VBAInt, VBAObject, method
 
 XLWINGS_SERVER = str(Path(__file__).with_name("xlwings_server.py"))
 

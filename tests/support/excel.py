@@ -12,13 +12,7 @@ from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.apps.excel._engine_book import model_value, scalar
 from pyopenvba.formula._calc import nodes, registry, values
-from pyopenvba.interpreter import (
-    MISSING,
-    VBAArray,
-    VBAErrorValue,
-    VBAObject,
-    member,
-)
+from pyopenvba.interpreter import MISSING, VBAArray, VBAErrorValue, VBAObject, member
 from support.com import to_python, to_variant
 from support.excel_members import loaded
 

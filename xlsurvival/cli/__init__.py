@@ -9,6 +9,7 @@ import typer
 
 from xlsurvival import __version__
 from xlsurvival.core.errors import XlsurvivalError
+from xlsurvival.sheet.spelling import spelled
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -39,7 +40,7 @@ def main() -> None:
         # On Windows, typer would otherwise expand *, ?, [ ], ~, $NAME and %NAME% in formulas and in the names of files.
         app(prog_name="xlsurvival", windows_expand_args=False)
     except XlsurvivalError as error:
-        sys.exit(f"Error: {error}")
+        sys.exit(f"Error: {spelled(str(error))}")
     except MemoryError:
         sys.exit("Error: There is not enough memory for this. Close other programs, or split the data.")
     except OSError as error:

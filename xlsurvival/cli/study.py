@@ -63,6 +63,7 @@ def study(
     from rich import progress as bars
     from rich.console import Console
 
+    from xlsurvival.sheet.spelling import spelled
     from xlsurvival.study import Progress, curve_label, run_study
 
     console = Console(stderr=True)
@@ -110,7 +111,7 @@ def study(
         say(f"Note: {note}", error=True)
     for each in found.accounts:
         for note in each.schedule.notes if each.schedule else ():
-            say(f"Note on {each.name}: {note}", error=True)
+            say(f"Note on {each.name}: {spelled(note)}", error=True)
     failed = [each for each in found.accounts if each.problem]
     for each in failed:
         say(f"{each.name} has no rate. {each.problem}", error=True)

@@ -1,4 +1,9 @@
-"""The exceptions of the package. Each says what is wrong, where, and what to do about it."""
+"""The exceptions of the package. Each says what is wrong, where, and what to do about it.
+
+A message names a function or an argument as Python does, in backquotes. A worksheet gets its own spelling of those.
+"""
+
+OUT_OF_RANGE = "The numbers are too large or too small to compute with. Check them and their units."
 
 
 class XlsurvivalError(Exception):

@@ -1,24 +1,42 @@
-"""Results as pandas frames, for Python users."""
+"""Results as Python users see them: as pandas frames, and at the prompt."""
 
-from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+
+from xlsurvival.core.errors import XlsurvivalError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Frame: TypeAlias = "pd.DataFrame"
+
 
 class Framed:
-    """Gives a result dataclass its `to_frame()`."""
+    """Gives a result its `to_frame()`, and a repr of its figures, its table and its notes."""
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The result's columns as a frame or, where it has none, its single values as one row."""
+    def __init_subclass__(cls) -> None:
+        cls.__repr__ = Framed.__repr__  # type: ignore[method-assign]  # a dataclass would write its own
+
+    def columns(self) -> dict[str, Any]:
+        """The result's table, by the name of each column. It is empty for a result of single figures."""
+        arrays = {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray) and part.ndim == 1}
+        return {name: part for name, part in arrays.items() if len(part) == len(next(iter(arrays.values())))}
+
+    def to_frame(self) -> Frame:
+        """The result's columns as a frame or, where it has none, its single figures as one row."""
         import pandas as pd
 
-        parts: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
-        columns = {name: part for name, part in parts.items() if isinstance(part, np.ndarray) and part.ndim == 1}
-        if columns:
-            rows = len(next(iter(columns.values())))
-            return pd.DataFrame({name: part for name, part in columns.items() if len(part) == rows})
-        return pd.DataFrame([{name: part for name, part in parts.items() if np.isscalar(part)}])
+        return pd.DataFrame(self.columns() or [{name: part for name, part in vars(self).items() if np.isscalar(part)}])
+
+    def __repr__(self) -> str:
+        lines = [type(self).__name__]
+        for name in [*vars(self), *(name for name, part in vars(type(self)).items() if isinstance(part, property))]:
+            with suppress(XlsurvivalError):  # a figure that the data do not reach is left out
+                value = getattr(self, name)
+                is_formula = hasattr(type(value), "text") and not hasattr(value, "ages")  # a curve that is no table
+                if (np.isscalar(value) and value != "") or is_formula:
+                    lines.append(f"  {name}: {value:.8g}" if isinstance(value, float) else f"  {name}: {value}")
+        table = [self.to_frame().to_string(max_rows=24, min_rows=12, max_colwidth=60)] if self.columns() else []
+        return "\n".join([*lines, *table, *(f"Note: {note}" for note in getattr(self, "notes", ()))])

@@ -12,11 +12,11 @@ from xlsurvival.core.errors import InputError, NotReachedError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.lifetimes.late_start import late_start_notes
 from xlsurvival.core.numerics.arithmetic import dot, sums
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 from xlsurvival.core.product_limit import product_limit
 from xlsurvival.core.service_ages import DAYS_A_YEAR, ServiceAges
 
 YEARS_IN = {"year": 1.0, "month": 1 / 12, "day": 1 / DAYS_A_YEAR}
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class LifeTable(Framed):
         if self.survival[-1] > 0:
             raise NotReachedError(
                 f"{100 * self.survival[-1]:.3g}% survive at the oldest age on record, so the mean life lies beyond the "
-                "data. Use the median, or fit a curve with LIFE_FIT."
+                "data. Use the median, or fit a curve with `life_fit`."
             )
         return self.curve.mean
 
@@ -71,10 +71,10 @@ class LifeTable(Framed):
         return Tabulated.from_points(self.age, np.minimum.accumulate(shares))
 
     def _crossing(self, shares: Floats, what: str) -> float:
-        if shares.min() > 0.5 + 1e-12:
+        if shares.min() > 0.5 + ROUNDING:
             raise NotReachedError(
                 f"{what} is still {shares.min():.1%} at age {self.age[-1]:g}, the oldest on record, so it has not "
-                "reached one half. Fit a curve with LIFE_FIT to look beyond the data."
+                "reached one half. Fit a curve with `life_fit` to look beyond the data."
             )
         return self._through(shares).median
 
@@ -95,7 +95,7 @@ class ReplacementAges(Framed):
 def _steps(units: ServiceAges, moments: Floats, step: float) -> Floats:
     """The steps of age from installation to `moments`. Months and years end on their anniversaries."""
     months = step * 12
-    if not units.dated or abs(months - round(months)) > _ROUNDING * months:
+    if not units.dated or abs(months - round(months)) > NEGLIGIBLE * months:
         return (moments - units.start) / (step * DAYS_A_YEAR if units.dated else step)
     first = int(min(units.start.min(), moments.min()))
     days = np.arange(first, int(max(units.start.max(), moments.max())) + 1).astype("M8[D]")
@@ -107,6 +107,7 @@ def _steps(units: ServiceAges, moments: Floats, step: float) -> Floats:
 
 def _rows(units: ServiceAges, step: float, unit: str) -> tuple[Indices, Floats]:
     """The row of each unit, and the age of each row."""
+    require(isinstance(units, ServiceAges), "units", "This is no register. Give what `service_ages` returns.")
     positive(step, "step")
     check_choice(unit, YEARS_IN, "unit")
     if step % 1 and units.whole_years:
@@ -114,7 +115,7 @@ def _rows(units: ServiceAges, step: float, unit: str) -> tuple[Indices, Floats]:
         raise InputError(problem, "step")
     steps = _steps(units, units.end, step)
     limits.check_limit(steps.max(), limits.TABLE_ROWS, "rows", "Give a longer step.", "step")
-    rows = np.maximum(np.ceil(steps - _ROUNDING), units.age > 0).astype(np.intp)
+    rows = np.maximum(np.ceil(steps - NEGLIGIBLE), units.age > 0).astype(np.intp)
     return rows, np.arange(rows.max() + 1) * (step / YEARS_IN[unit])
 
 
@@ -139,7 +140,7 @@ def life_table(
     """
     rows, age = _rows(units, step, unit)
     if mid_year:
-        require(units.whole_years, "age", "Exact ages need no half-year correction. Leave this option out.")
+        require(units.whole_years, "mid_year", "Exact ages need no half-year correction. Leave this option out.")
         age = age + 0.5 / YEARS_IN[unit]
 
     def tally(where: Indices, weights: Floats) -> Floats:
@@ -150,7 +151,7 @@ def life_table(
     entering = np.cumsum((removed + censored)[::-1])[::-1]
     withdrawn = censored / 2
     if year_end:
-        require(units.whole_years, "survey", "Exact ages need no word on when the survey was. Leave this option out.")
+        require(units.whole_years, "year_end", "Exact ages need no word on when the survey was. Leave this option out.")
         withdrawn = tally(rows, in_use * (rows - units.age / step))
     at_risk = entering - withdrawn
     notes = [*units.notes, *late_start_notes(units), *_survey_notes(units.survey_day, year_end)]
@@ -158,7 +159,7 @@ def life_table(
         # Observation starts as the day, or the whole year, before the records ends.
         eve = units.records_start - (units.dated or units.whole_years)
         entry = _steps(units, np.full(len(rows), eve), step)
-        first = np.minimum(np.where(entry < 0, 0, np.floor(entry + _ROUNDING) + 1), rows).astype(np.intp)
+        first = np.minimum(np.where(entry < 0, 0, np.floor(entry + NEGLIGIBLE) + 1), rows).astype(np.intp)
         observed = np.cumsum(np.bincount(first, minlength=len(age) + 1) - np.bincount(rows + 1))[:-1] > 0
         joining = tally(first, units.quantity)
         entering = np.where(observed, entering - np.append(np.cumsum(joining[:0:-1])[::-1], 0.0), 0.0)
@@ -166,7 +167,7 @@ def life_table(
         missed = missed * (units.quantity - in_use * (first == rows) * (0.0 if year_end else 0.5))
         at_risk = entering - withdrawn - tally(first, missed)
         # Without this, rounding could leave a sliver surviving a row that every unit left.
-        at_risk = np.where(at_risk <= removed * (1 + _ROUNDING), removed, at_risk)
+        at_risk = np.where(at_risk <= removed * (1 + NEGLIGIBLE), removed, at_risk)
         notes += _gaps(age, observed, at_risk, removed)
     estimate = product_limit(at_risk, removed, confidence)
     if estimate.survival[-1] > 0.5:
@@ -178,7 +179,7 @@ def _survey_notes(day: date | None, year_end: bool) -> list[str]:
     """A note if the survey's date, which a register of years cannot use, is far from the day that stands for it."""
     if day is None or day.month in ((12,) if year_end else (6, 7)):
         return []
-    remedy = "" if year_end else ' If the records run to 31 December, give the option "survey=year-end".'
+    remedy = "" if year_end else " If the records run to 31 December, give the option `year_end=True`."
     when = "at the end" if year_end else "in the middle"
     return [f"The register has only years, so the survey of {day} counts as {when} of {day.year}.{remedy}"]
 
@@ -197,15 +198,15 @@ def _gaps(age: Floats, observed: Mask, at_risk: Floats, removed: Floats) -> list
 
 def replacement_ages(units: ServiceAges, *, step: float = 1.0, unit: str = "year") -> ReplacementAges:
     """The distribution of age at replacement, in the rows of `life_table`."""
+    rows, age = _rows(units, step, unit)
     if not units.removed.any():
         raise NotReachedError("No unit has been removed, so there is no age at replacement.", "removed")
-    rows, age = _rows(units, step, unit)
     ages, weights = units.age[units.removed] / YEARS_IN[unit], units.quantity[units.removed]
     replaced = sums(rows[units.removed], weights)
     total = weights.sum()
     mean = float(dot(ages, weights) / total)
     order = np.argsort(ages)
-    middle = np.searchsorted(np.cumsum(weights[order]), total / 2 * np.array([1 - 1e-12, 1 + 1e-12]))
+    middle = np.searchsorted(np.cumsum(weights[order]), total / 2 * np.array([1 - ROUNDING, 1 + ROUNDING]))
     spread = float(np.sqrt(dot((ages - mean) ** 2, weights) / total))
     share = replaced / total
     median = float(ages[order[middle]].mean())

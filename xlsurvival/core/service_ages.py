@@ -74,7 +74,8 @@ def _moment(value: YearOrDay, argument: str, dated: bool) -> float:
     if argument == "observed_from" and moments[0] % 1 == 0:
         return float(np.datetime64(int(moments[0]) - 1970, "Y").astype("M8[D]").astype(np.int64))
     raise InputError(
-        f"The register has dates, but this is only a year. Give the day, as in DATE({moments[0]:.0f},12,31).", argument
+        f"The register has dates, but this is only a year. Give the day, as in `date({moments[0]:.0f}, 12, 31)`.",
+        argument,
     )
 
 
@@ -118,7 +119,7 @@ def service_ages(
     check(~(end < start), "removed", "Removed in {}, before it was installed in {}. Correct one of them.", end, start)
     late_start, late_end = start > survey, end > survey
     if not ignore_later:
-        problem = '{} is after the survey date, {}. Correct one of them, or give the option "ignore_later=yes".'
+        problem = "{} is after the survey date, {}. Correct one of them, or give the option `ignore_later=True`."
         check(~late_start, "installed", problem, start, survey)
         check(~late_end, "removed", problem, end, survey)
     elif (late_start | late_end).any():

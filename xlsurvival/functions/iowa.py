@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import IOWA_TYPES, Iowa
 from xlsurvival.core.curves.iowa_constants import EVIDENCE
 from xlsurvival.sheet.arguments import Ages, IowaType, Positive, Result, YesNo
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import Report, labelled
 
 CATEGORY = "Iowa curves"
 
@@ -91,32 +88,8 @@ def IOWA_TABLE(
         Curve: The curve as text.
     """
     survivor = curve.with_life(life)
-    rows = survivor.max_age / options.step
-    limits.check_limit(rows, limits.TABLE_ROWS, "rows", 'Give a longer step, as in "step=100".', "life")
-    ages = np.maximum(np.arange(np.ceil(rows) + 2) - options.half_year / 2, 0) * options.step
-    ages = (
-        ages[ages <= survivor.max_age] if survivor.stops_early else ages[: np.searchsorted(ages, survivor.max_age) + 1]
-    )
-    surviving = survivor.survival(ages)
-    if survivor.stops_early:
-        # The last interval runs past the table, and every remaining life depends on what lies there.
-        rate, remaining = np.append(survivor.retirement_rate(ages[:-1], np.diff(ages)), np.nan), ages * np.nan
-        notes = ["The curve's table stops above zero, so it gives no remaining life. Extend it down to 0."]
-    else:
-        rate = survivor.retirement_rate(ages, np.diff(ages, append=np.inf))
-        remaining, notes = survivor.remaining_life(ages), []
-    return Report(
-        columns={
-            "Age": ages,
-            "Surviving": surviving,
-            "Retired": surviving * rate,
-            "Retirement rate": rate,
-            "Remaining life": remaining,
-            "Probable life": ages + remaining,
-        },
-        values={"Curve": survivor},
-        notes=notes,
-    )
+    table = survivor.table(options.step, options.half_year)
+    return Report({"Curve": survivor}, labelled(table), notes=table.notes)
 
 
 @worksheet_function(category=CATEGORY, example="=IOWA_CURVES()")

@@ -1,27 +1,19 @@
 """Life tables from a register of installations and removals (Hiller)."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
 
-import numpy as np
-
 from xlsurvival.core.life_table import YEARS_IN, LifeTable, ReplacementAges, life_table, replacement_ages
+from xlsurvival.core.numerics.arithmetic import ratio
 from xlsurvival.core.service_ages import ServiceAges, service_ages
-from xlsurvival.sheet.arguments import (
-    AgeRule,
-    AmountColumn,
-    Confidence,
-    InstalledColumn,
-    RemovedColumn,
-    Result,
-    YearOrDate,
-    YesNo,
-)
+from xlsurvival.sheet.arguments import AgeRule, Confidence, Result, YearOrDate, YesNo
+from xlsurvival.sheet.columns import AmountColumn, InstalledColumn, RemovedColumn
 from xlsurvival.sheet.reading.kinds import Number, choice
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import Report, figures_of, labelled
 
 CATEGORY = "Life tables"
 _FEW_UNITS = 100
@@ -113,26 +105,9 @@ def LIFETABLE(
     """
     units = options.units(installed, removed, survey_date, quantity)
     table = options.table(units)
-    return Report(
-        columns={
-            "Age": table.age,
-            "Removed": table.removed,
-            "Cumulative removed": table.cumulative_removed,
-            "Censored": table.censored,
-            "Entering": table.entering,
-            "Conditional survival": table.conditional_survival,
-            "Survival": table.survival,
-            "Standard error": table.standard_error,
-            "Lower": table.lower,
-            "Upper": table.upper,
-        },
-        values={
-            "Median life": lambda: table.median,
-            "Mean age at replacement": lambda: options.replacements(units).mean,
-        },
-        tables={"Curve": lambda: list(zip(table.age, table.survival, strict=True))},
-        notes=table.notes,
-    )
+    values = {"Median life": lambda: table.median, "Mean age at replacement": lambda: options.replacements(units).mean}
+    curve = {"Curve": lambda: list(zip(table.age, table.survival, strict=True))}
+    return Report(values, labelled(table), curve, table.notes)
 
 
 @worksheet_function(category=CATEGORY, example=f'=LIFE_SUMMARY({_REGISTER}, 1995, , "Median life")')
@@ -177,12 +152,11 @@ def LIFE_SUMMARY(
             "Removed": table.removed.sum(),
             "Still in use": table.censored.sum(),
             "Median life": lambda: table.median,
-            "Median lower": lambda: table.median_lower,
-            "Median upper": lambda: table.median_upper,
+            **figures_of(table, "Median lower", "Median upper"),
             "Mean life": lambda: table.mean,
             "Mean age at replacement": lambda: replacements().mean,
             "Median age at replacement": lambda: replacements().median,
-            "Life over age at replacement": lambda: np.divide(table.median, replacements().mean),
+            "Life over age at replacement": lambda: ratio(table.median, replacements().mean, math.inf),
             "Oldest age": table.age[-1],
             "Final survival": table.survival[-1],
         },
@@ -224,13 +198,4 @@ def REPLACEMENT_AGES(
     """
     units = options.units(installed, removed, survey_date, quantity)
     ages = options.replacements(units)
-    return Report(
-        columns={
-            "Age": ages.age,
-            "Replaced": ages.replaced,
-            "Share": ages.share,
-            "Cumulative share": ages.cumulative_share,
-        },
-        values={"Mean": ages.mean, "Median": ages.median, "Standard deviation": ages.standard_deviation},
-        notes=units.notes,
-    )
+    return Report(figures_of(ages, "Mean", "Median", "Standard deviation"), labelled(ages), notes=units.notes)

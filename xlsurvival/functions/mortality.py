@@ -3,38 +3,27 @@
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal
 
-import numpy as np
-
 from xlsurvival.core import mortality
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.mortality.bands import BandYear
 from xlsurvival.core.mortality.matching import shape_of
-from xlsurvival.sheet.arguments import (
-    Amount,
-    AmountColumn,
-    CurveOrType,
-    OneYear,
-    Result,
-    Share,
-    SignedAmountColumn,
-    YearColumn,
-    YesNo,
-)
+from xlsurvival.sheet.arguments import Amount, OneYear, Result, Share, YesNo
+from xlsurvival.sheet.columns import AmountColumn, SignedAmountColumn, YearColumn
 from xlsurvival.sheet.reading.kinds import choice
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.reading.moments import YearAt
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import Report, labelled
 from xlsurvival.sheet.tables.mortality import (
     Adjustments,
     Balances,
     Bands,
     CurveOrSegments,
+    CurveOrType,
     PriceList,
     Recorded,
-    bare_as_name,
 )
 
 CATEGORY = "Computed mortality"
@@ -44,10 +33,6 @@ def _life(curve: SurvivorCurve | None, no_life: str) -> dict[str, Any]:
     if curve is None:
         return dict.fromkeys(("Average life", "Curve"), NoAnswerError(no_life))
     return {"Average life": lambda: curve.average_life, "Curve": curve}
-
-
-def _given(columns: dict[str, Floats | None]) -> dict[str, Floats]:
-    return {label: column for label, column in columns.items() if column is not None}
 
 
 @dataclass(frozen=True)
@@ -109,21 +94,8 @@ def CM_RETIRE(
         Total retired in money: The sum of the retirements in money.
         Total ending balance in money: The sum of the ending balances in money.
     """
-    found = mortality.retire(
-        vintages, balances, year, bare_as_name(curve), actual, unit_costs, whole_units=options.whole_units
-    )
-    columns = _given(
-        {
-            "Vintage": found.vintage,
-            "Balance": found.balance,
-            "Retirement rate": found.retirement_rate,
-            "Retired": found.retired,
-            "Ending balance": found.ending_balance,
-            "Balance in money": found.balance_in_money,
-            "Retired in money": found.retired_in_money,
-            "Ending balance in money": found.ending_balance_in_money,
-        }
-    )
+    found = mortality.retire(vintages, balances, year, curve, actual, unit_costs, whole_units=options.whole_units)
+    columns = labelled(found)
     totals = {
         f"Total {label.lower()}": column.sum()
         for label, column in columns.items()
@@ -187,14 +159,14 @@ def CM_INITIAL(
         Average life: The life at which the survivors of the additions match the balance, or else the curve's own.
         Curve: The curve at that life, as text.
     """
-    found = mortality.age_balance(vintages, balance, year, bare_as_name(curve), additions, **asdict(options))
-    columns = {"Vintage": found.vintage, "Balance": found.balance}
-    return Report(_life(found.curve, found.no_life), columns, notes=found.notes)
+    found = mortality.age_balance(vintages, balance, year, curve, additions, **asdict(options))
+    return Report(_life(found.curve, found.no_life), labelled(found), notes=found.notes)
 
 
 def _matrix(plant: mortality.AgedPlant, cells: Floats) -> list[list[Any]]:
     """Vintages down and years across, blank before a vintage is placed."""
-    rows = np.where(plant.vintages[:, None] <= plant.years, cells.astype(object), "")
+    rows = cells.astype(object)
+    rows[plant.vintages[:, None] > plant.years] = ""
     return [["Vintage", *plant.years], *([vintage, *row] for vintage, row in zip(plant.vintages, rows, strict=True))]
 
 
@@ -203,7 +175,7 @@ def _aged_tables(plant: mortality.AgedPlant, measure: str) -> dict[str, Any]:
         f"Retirement matrix{measure}": lambda: _matrix(plant, plant.retired),
         f"Survivor matrix{measure}": lambda: _matrix(plant, plant.survivors),
         f"Survivors{measure}": {"Vintage": plant.vintages, "Balance": plant.survivors[:, -1]},
-        f"Ledger{measure}": lambda: {name.capitalize(): part for name, part in asdict(plant.ledger()).items()},
+        f"Ledger{measure}": lambda: labelled(plant.ledger()),
     }
 
 
@@ -279,15 +251,7 @@ def CM_SIMULATE(
         Ledger in money: The ledger, priced.
     """
     run = mortality.simulate(years, additions, curve, retirements, opening, bands, adjustments, **asdict(options))
-    columns = {
-        "Year": run.year,
-        "Balance": run.balance,
-        "Additions": run.additions,
-        "Retired": run.retired,
-        "Adjustments": run.adjustments,
-        "Ending balance": run.ending_balance,
-        "Indicated life": run.indicated_life,
-    }
+    columns = labelled(run)
     tables = _aged_tables(run.plant, "") | {"Lives": lambda: _lives(run.band_years)}
     if unit_costs is not None:
         money = run.plant.in_money(unit_costs)
@@ -339,9 +303,5 @@ def CM_PRICE(
         Average unit cost: Total money over total units.
     """
     found = mortality.price(vintages, amounts, unit_costs, price_list, **asdict(options))
-    units, money = found.units.sum(), found.money.sum()
-    average = money / units if units else NoAnswerError("The units add up to 0, so they have no average cost.")
-    return Report(
-        {"Total units": units, "Total money": money, "Average unit cost": average},
-        {"Vintage": found.vintage, "Units": found.units, "Unit cost": found.unit_cost, "Money": found.money},
-    )
+    totals = {"Total units": found.units.sum(), "Total money": found.money.sum()}
+    return Report(totals | {"Average unit cost": lambda: found.average_unit_cost}, labelled(found))

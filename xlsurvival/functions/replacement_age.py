@@ -1,43 +1,23 @@
 """Lifetime from the ages of units as they are replaced."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, NamedTuple, TypeAlias
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Annotated, Any
 
 from xlsurvival.core import replacement_age
-from xlsurvival.core.checks import Floats, Indices
+from xlsurvival.core.checks import Floats
 from xlsurvival.core.replacement_age import ReplacedUnits, Rounding
-from xlsurvival.sheet.arguments import (
-    AgeColumn,
-    Confidence,
-    OneYear,
-    Positive,
-    Resamples,
-    Result,
-    Seed,
-    YesNo,
-)
-from xlsurvival.sheet.reading.cells import Cells, Reading
-from xlsurvival.sheet.reading.kinds import Number, choice
-from xlsurvival.sheet.reading.layouts import Block, Column, Single, table
-from xlsurvival.sheet.reading.moments import Year
-from xlsurvival.sheet.reading.records import Field, direction, read_records
+from xlsurvival.core.replacement_age.population import extension_notes
+from xlsurvival.sheet.arguments import Confidence, OneYear, Positive, Resamples, Result, Seed, YesNo
+from xlsurvival.sheet.columns import AgeColumn
+from xlsurvival.sheet.reading.kinds import choice
+from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import Report, figures_of, labelled
+from xlsurvival.sheet.tables.replacement_age import AgesInPlace, Population, SecondAges, SecondWeights, Weights
 
 CATEGORY = "Age at replacement"
-
-_NUMBER, _AGE = Number(minimum=0), Number(minimum=0, age=True)
-Weights: TypeAlias = Annotated[Floats, Column(_NUMBER)]
-SecondAges: TypeAlias = Annotated[Floats, Column(_AGE, group="second")]
-SecondWeights: TypeAlias = Annotated[Floats, Column(_NUMBER, group="second")]
-Population: TypeAlias = Annotated[
-    dict[str, Floats], table(Field("year", Year()), Field("units", Number(above=0, amount=True)))
-]
 
 
 @dataclass(frozen=True)
@@ -71,10 +51,6 @@ def _limits(lower: str, upper: str, find: Callable[..., tuple[float, float]], *s
     """A pair of limits, found once and only if one is wanted."""
     both = cache(lambda: find(*settings))
     return {lower: lambda: both()[0], upper: lambda: both()[1]}
-
-
-def _headed(columns: Any) -> dict[str, Floats]:
-    return {name.replace("_", " ").capitalize(): column for name, column in asdict(columns).items()}
 
 
 _ELECTRIC = "{4;7;8;9;10;11;11;12;13;13;14;14;15;15;16;17;18;19;20;22;25}"
@@ -121,44 +97,18 @@ def LOGISTIC_LIFEFIT(
             "Median": fit.median,
             **_limits("Bootstrap lower", "Bootstrap upper", fit.bootstrap_limits, *resampling),
             **_limits("Lower", "Upper", fit.paper_limits, options.confidence),
-            "Standard error": fit.standard_error,
-            "Intercept": fit.intercept,
-            "Slope": fit.slope,
-            "R squared": fit.r_squared,
-            "Sample median": fit.sample_median,
+            **figures_of(fit, "Standard error", "Intercept", "Slope", "R squared", "Sample median"),
             **_limits("Sample lower", "Sample upper", fit.sample_limits, options.confidence),
             "Units": fit.sample.units,
             "Regression points": fit.sample.line.points,
             "Curve": fit.curve,
         },
         tables={
-            "Points": lambda: _headed(fit.points()),
-            "Distribution": lambda: _headed(fit.distribution(options.step or 1.0)),
+            "Points": lambda: labelled(fit.points()),
+            "Distribution": lambda: labelled(fit.distribution(options.step or 1.0)),
         },
         notes=fit.notes,
     )
-
-
-class PlacedAges(NamedTuple):
-    """Ages, and where each stood in a selection of a given length."""
-
-    ages: Floats
-    places: Indices
-    length: int
-
-    def in_place(self, values: Floats) -> NDArray[np.object_]:
-        """A value for each age as a column as long as the selection, blank where that holds no age."""
-        cells = np.full(self.length, None)
-        cells[self.places] = values
-        return cells
-
-
-def _placed_ages(cells: Cells, name: str, reading: Reading) -> PlacedAges:
-    along = direction(cells, name)
-    reading.places[name] = along, np.arange(max(cells.shape))
-    found, places = read_records([(Field(name, _AGE), cells.flat())], reading)
-    reading.places[name] = along, places
-    return PlacedAges(found[name], places, max(cells.shape))
 
 
 @dataclass(frozen=True)
@@ -178,7 +128,7 @@ class WeightOptions:
     default_result="Weight",
 )
 def POPULATION_WEIGHTS(
-    ages: Annotated[PlacedAges, Block(_placed_ages, "column (number)")],
+    ages: AgesInPlace,
     survey_year: OneYear,
     population: Population,
     result: Result = None,
@@ -201,12 +151,9 @@ def POPULATION_WEIGHTS(
     """
     years, installed = population["year"], survey_year - ages.ages
     weights = replacement_age.population_weights(ages.ages, survey_year, *population.values(), extend=options.extend)
-    outside = np.count_nonzero((installed < years.min()) | (installed > years.max()))
-    note = f"{outside:,} of the units date from outside the population's years, and take the nearest year's weight."
     columns = {"Age": ages.ages, "Year installed": installed, "Weight": weights}
-    return Report(
-        columns={label: ages.in_place(each) for label, each in columns.items()}, notes=[note] if outside else []
-    )
+    placed = {label: ages.in_place(each) for label, each in columns.items()}
+    return Report(columns=placed, notes=extension_notes(installed, years))
 
 
 @worksheet_function(

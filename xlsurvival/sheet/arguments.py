@@ -4,20 +4,21 @@ A function that needs another writes `Annotated[type, Layout(Kind(...))]` in the
 one of the single values.
 """
 
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlsurvival.core import limits
-from xlsurvival.core.checks import Floats, Mask
+from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.sheet.reading import curve_text
 from xlsurvival.sheet.reading.curve_text import CURVE_TABLE, TYPE_TABLE, CurveText, CurveType
 from xlsurvival.sheet.reading.kinds import Flag, Number, Text, choice
-from xlsurvival.sheet.reading.layouts import Column, Each, Single
+from xlsurvival.sheet.reading.layouts import Each, Single
 from xlsurvival.sheet.reading.moments import Moment, Year, YearAt
 from xlsurvival.sheet.registry import ResultChoice
+
+RUN_TO_FAILURE = "run to failure"
 
 # Single values
 AnyNumber: TypeAlias = Annotated[float, Single(Number())]
@@ -42,25 +43,11 @@ AgeRule: TypeAlias = Annotated[str, Single(choice("whole", "mid-year", whole_yea
 # Curves
 Curve: TypeAlias = Annotated[SurvivorCurve, Single(CurveText(curve_text.parse_curve), CURVE_TABLE)]
 IowaType: TypeAlias = Annotated[CurveType, Single(CurveText(curve_text.parse_type), TYPE_TABLE)]
-CurveOrType: TypeAlias = Annotated[
-    SurvivorCurve | CurveType, Single(CurveText(curve_text.parse_curve_or_type), CURVE_TABLE)
-]
 
 # Arrays, for functions that broadcast
 Ages: TypeAlias = Annotated[Floats, Each(Number(minimum=0))]
+Taus: TypeAlias = Annotated[Floats, Each(Number(minimum=0, words={RUN_TO_FAILURE: np.inf}))]
 Shares: TypeAlias = Annotated[Floats, Each(Number(minimum=0, maximum=1, share=True))]
-
-# Columns of records
-AgeColumn: TypeAlias = Annotated[Floats, Column(Number(minimum=0, age=True))]
-AgeOrNewColumn: TypeAlias = Annotated[Floats, Column(Number(minimum=0, age=True), blank=0.0)]
-AmountColumn: TypeAlias = Annotated[Floats, Column(Number(minimum=0, amount=True))]
-SignedAmountColumn: TypeAlias = Annotated[Floats, Column(Number(amount=True))]
-YearColumn: TypeAlias = Annotated[Floats, Column(Year())]
-YearOrBlankColumn: TypeAlias = Annotated[Floats, Column(Year(), blank=np.nan)]
-YesNoColumn: TypeAlias = Annotated[Mask, Column(Flag())]
-TextColumn: TypeAlias = Annotated[NDArray[np.object_], Column(Text())]
-InstalledColumn: TypeAlias = Annotated[NDArray[Any], Column(Moment())]
-RemovedColumn: TypeAlias = Annotated[NDArray[Any], Column(Moment(survivors=True), blank=np.nan)]
 
 # The label that was asked for, as declared. The function need not look at it: its Report is picked from afterwards.
 Result: TypeAlias = Annotated[str | None, ResultChoice()]

@@ -32,7 +32,7 @@ def match_up(function: Function, positional: Sequence[Any], named: Mapping[str, 
 
 def chosen_label(function: Function, given: Any) -> str | None:
     """The label that the `result` argument asks for, as the function declares it."""
-    text = None if given is None else Single(Text()).read(_cells(given, "result"), "result", Reading())
+    text = None if given is None else Single(Text()).read(named_cells(given, "result"), "result", Reading())
     if text is None:
         return function.default_result
     for result in function.results:
@@ -66,13 +66,13 @@ def read_arguments(
         elif is_blank(value):
             value = None
         elif isinstance(layout, OptionSet):
-            value = layout.build(**read_options(_cells(value, name), layout.layouts, reading))
+            value = layout.build(**read_options(named_cells(value, name), layout.layouts, reading))
         elif isinstance(layout, Block):
-            value = _read_block(argument, layout, _cells(value, name), reading)
+            value = _read_block(argument, layout, named_cells(value, name), reading)
         elif (quick := layout.kind.quick(value, reading)) is not None:
             value = layout.plain(quick)
         else:
-            cells = layout.folded(_cells(value, name), name)
+            cells = layout.folded(named_cells(value, name), name)
             if layout.table and _is_table(cells):
                 value = _read_block(argument, layout.table, cells, reading)
             elif cells.numbers.size > 1 and function.broadcasts:
@@ -91,7 +91,8 @@ def missing(argument: Argument) -> InputError:
     return InputError(f"This is blank or missing. Give it: {argument.description}", argument.name)
 
 
-def _cells(value: Any, name: str) -> Cells:
+def named_cells(value: Any, name: str) -> Cells:
+    """An argument as cells. A fault in its form is laid at its name."""
     try:
         return as_cells(value)
     except InputError as error:
@@ -125,7 +126,7 @@ def _read_columns(group: Sequence[tuple[Argument, Any]], reading: Reading) -> di
             continue
         if is_blank(value) and argument.layout.blank is None:
             raise missing(argument)
-        cells = _cells(value, argument.name)
+        cells = named_cells(value, argument.name)
         along = "column" if direction(cells, argument.name) == "column" else along
         field = Field(argument.name, argument.layout.kind, argument.optional, argument.layout.blank)
         columns.append((field, cells.flat()))

@@ -13,6 +13,7 @@ from xlsurvival.sheet.binding import missing
 from xlsurvival.sheet.reading.cells import Cell, CellError, Cells, Reading, Rows
 from xlsurvival.sheet.reading.layouts import Each, Single
 from xlsurvival.sheet.registry import Argument
+from xlsurvival.sheet.spelling import cell_error
 
 _MOST_SPLITS = 20_000
 
@@ -42,7 +43,7 @@ class _Range:
         error = InputError(self.parsed.problem(source), name) if self.parsed.bad[source] else missing(self.argument)
         row, column = divmod(source, self.shape[1])
         places = [f"row {row + 1}"] * (self.shape[0] > 1) + [f"column {column + 1}"] * (self.shape[1] > 1)
-        return CellError(error.code, error.describe(", ".join(places)))
+        return cell_error(error, ", ".join(places))
 
     def sharing(self) -> list[NDArray[Any]]:
         """Elements that agree in these can share one call."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xlsurvival.core.errors import InputError, XlsurvivalError
+from xlsurvival.core.errors import OUT_OF_RANGE, InputError, XlsurvivalError
 from xlsurvival.sheet import reasons
 from xlsurvival.sheet.binding import RECORDS, chosen_label, match_up, read_arguments
 from xlsurvival.sheet.broadcasting import broadcast
@@ -15,6 +15,7 @@ from xlsurvival.sheet.reading.curve_text import curve_notes
 from xlsurvival.sheet.reading.words import NOTES
 from xlsurvival.sheet.registry import Argument, Function
 from xlsurvival.sheet.report import ALL, NotGivenError, Report, column_cells, in_array, to_cell
+from xlsurvival.sheet.spelling import cell_error, spelled
 
 INTERNAL = "This is a fault in xlsurvival, not in your data."
 _NO_VALUE = CellError("#NUM!", "No value exists here, as past the end of a curve. Check the arguments.")
@@ -38,7 +39,7 @@ def answer_call(
                 answer = _answer(function, values, label, reading)
                 result = answer if isinstance(answer, list) else to_cell(answer) if label else _number(answer)
     except Exception as error:
-        result = _cell_error(error, reading)
+        result = _failure(function, error, reading)
         # Beside a single value or a column there may be no room for the reason.
         if any(each.label == label and each.kind == "table" for each in function.results):
             result = [[result, in_array(result.message)]]
@@ -58,7 +59,8 @@ def _answer(function: Function, values: Mapping[str, Any], label: str | None, re
 
 
 def _noted(report: Report, reading: Reading) -> Report:
-    return replace(report, notes=tuple(dict.fromkeys([*report.notes, *reading.notes, *reading.curve_notes])))
+    notes = *map(spelled, report.notes), *reading.notes, *reading.curve_notes
+    return replace(report, notes=tuple(dict.fromkeys(notes)))
 
 
 def _for_case(reading: Reading, values: Mapping[str, Any]) -> Reading:
@@ -85,7 +87,7 @@ def _over_ranges(
         try:
             found = _answer(function, case, label, _for_case(reading, case) if label == NOTES else reading)
         except Exception as error:
-            return _cell_error(error, Reading())
+            return _failure(function, error, Reading())
         if not np.ndim(found):
             return in_array(found) if label or not isinstance(found, float | np.ndarray) else _number(found)
         return column_cells(found) if np.isfinite(found).all() else [_number(number) for number in found]
@@ -104,7 +106,7 @@ def _fleet_table(
         try:
             report = _noted(function.body(**values | elements), _for_case(reading, values | elements))
         except Exception as error:
-            return _cell_error(error, Reading())
+            return _failure(function, error, Reading())
         found.append([report.cell(label) for label in labels])
         return len(found) - 1
 
@@ -116,16 +118,16 @@ def _fleet_table(
     return [list(labels), *(row(cell) for cells in broadcast(ranges, reading, answer) for cell in cells)]
 
 
-def _cell_error(error: Exception, reading: Reading) -> CellError:
+def _failure(function: Function, error: Exception, reading: Reading) -> CellError:
     if isinstance(error, XlsurvivalError):
         place = None
         if error.index is not None:
             name = (error.argument or RECORDS).partition(".")[0]
             along, rows = reading.places.get(name) or reading.places.get(RECORDS) or ("", np.empty(0))
             place = f"{along} {rows[error.index] + 1}" if error.index < len(rows) else None
-        return CellError(error.code, error.describe(place))
+        return cell_error(error, place, [option.name for option in function.options])
     if isinstance(error, ArithmeticError | np.linalg.LinAlgError):
-        return CellError("#NUM!", "The numbers are too large or too small to compute with. Check them and their units.")
+        return CellError("#NUM!", OUT_OF_RANGE)
     if isinstance(error, MemoryError):
         return CellError("#NUM!", "There is not enough memory for this. Close other programs, or select less data.")
     return CellError("#VALUE!", f"{INTERNAL} Please report it with the formula: {type(error).__name__}: {error}"[:255])

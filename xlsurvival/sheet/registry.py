@@ -99,6 +99,13 @@ class Function:
         names = (f"[{argument.name}]" if argument.optional else argument.name for argument in self.arguments)
         return f"{self.name}({', '.join(names)})"
 
+    @property
+    def layouts(self) -> dict[str, Layout]:
+        """How each argument is read and, by its field's name, each option."""
+        found = {argument.name: argument.layout for argument in self.arguments}
+        options = found.pop("options", None)
+        return found | dict(options.layouts) if isinstance(options, OptionSet) else found
+
 
 REGISTRY: dict[str, Function] = {}
 _Body = TypeVar("_Body", bound=Callable[..., Any])
@@ -111,7 +118,8 @@ def worksheet_function(
 
     Its docstring has a first line, any further paragraphs, and sections of `name: text` entries: `Args:` and, if it
     returns a Report, `Columns:`, `Results:` and `Tables:`. The help for `result` and `options` is made for it, from
-    those sections and from the `Attributes:` of the options' dataclass.
+    those sections and from the `Attributes:` of the options' dataclass. Any other section, such as `Returns:`, is
+    for those who read the code.
 
     Args:
         category: One of CATEGORIES.
@@ -198,7 +206,7 @@ def _attributes(options: Any) -> dict[str, str]:
 
 def _docstring(owner: Any) -> tuple[str, dict[str, dict[str, str]]]:
     """A docstring's paragraphs, unwrapped, and the entries of each of its sections."""
-    prose, *rest = re.split(r"^(Args|Columns|Results|Tables|Attributes):\n", inspect.getdoc(owner) or "", flags=re.M)
+    prose, *rest = re.split(r"^([A-Z][\w ]{2,20}):\n(?= )", inspect.getdoc(owner) or "", flags=re.M)
     sections = {}
     for title, text in zip(rest[::2], rest[1::2], strict=True):
         entries = (entry.partition(": ") for entry in re.split(r"^ {4}(?=\S)", text, flags=re.M) if entry.strip())

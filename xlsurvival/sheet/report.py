@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,10 @@ from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import NoAnswerError, NotReachedError, XlsurvivalError
+from xlsurvival.core.frames import Framed
 from xlsurvival.sheet.reading.cells import Cell, CellError, Rows
 from xlsurvival.sheet.reading.words import NOTES
+from xlsurvival.sheet.spelling import cell_error
 
 ALL, TABLE, SUMMARY = "all", "Table", "Summary"
 # Excel turns longer text inside an array into #VALUE!, and no cell holds more than the second.
@@ -38,7 +41,7 @@ def to_cell(value: Any) -> Cell:
         if len(value) > _LONGEST_IN_CELL:
             value = NoAnswerError("This curve's text is too long for a cell. Use a table with fewer rows.")
     if isinstance(value, XlsurvivalError):
-        return CellError(value.code, str(value))
+        return cell_error(value, None if value.index is None else f"row {value.index + 1}")
     if not isinstance(value, int | str | CellError | None):
         raise TypeError(f"a {type(value).__name__} is not a cell")
     return "" if value is None else value
@@ -64,6 +67,17 @@ def column_cells(values: Iterable[Any]) -> list[Cell]:
 def or_blank(values: Floats) -> list[float | None]:
     """A column in which what does not exist, such as a ratio to nothing or an age with no limit, is an empty cell."""
     return [value if math.isfinite(value) else None for value in values.tolist()]
+
+
+def labelled(result: Framed, *, blanks: bool = False) -> dict[str, Any]:
+    """A result's columns, labelled by their names: `at_risk` is "At risk". With `blanks`, each is `or_blank`."""
+    columns = {name.replace("_", " ").capitalize(): column for name, column in result.columns().items()}
+    return {label: or_blank(column) for label, column in columns.items()} if blanks else columns
+
+
+def figures_of(result: object, *labels: str) -> dict[str, Any]:
+    """A result's single values by their labels, each read only if it is wanted: "R squared" is `r_squared`."""
+    return {label: partial(getattr, result, label.lower().replace(" ", "_")) for label in labels}
 
 
 def _resolved(part: Any) -> Any:

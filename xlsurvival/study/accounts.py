@@ -6,21 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from xlsurvival.core import mortality
-from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.depreciation import PlantLedger
-from xlsurvival.core.depreciation.kinds import Transaction
+from xlsurvival.core.depreciation.account import AccountRows, simulated_additions
 from xlsurvival.core.depreciation.search import AT_LIMIT
-from xlsurvival.core.errors import InputError, NoAnswerError, XlsurvivalError
-from xlsurvival.core.numerics.arithmetic import sums
+from xlsurvival.core.errors import OUT_OF_RANGE, InputError, NoAnswerError, XlsurvivalError
 from xlsurvival.functions.depreciation.ledger import RR_LIFETABLE, LedgerOptions
 from xlsurvival.functions.depreciation.lives import IOWA_FIT, SPR_FIT, IowaFitOptions, SprOptions
 from xlsurvival.functions.depreciation.rates import DEPR_SCHEDULE, NET_SALVAGE, ScheduleOptions
 from xlsurvival.sheet.reading.curve_text import curve_notes
 from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.spelling import spelled
 from xlsurvival.study.reading.choices import Choice, options_for
-from xlsurvival.study.reading.ledger import AccountRows
 
 CHOSEN, FITTED = "Chosen", "Statistical best fit"
 
@@ -68,29 +65,29 @@ def study_account(rows: AccountRows, choice: Choice, settings: Mapping[str, Any]
     except XlsurvivalError as error:
         account.problem = error.problem
     except ArithmeticError:
-        account.problem = "The numbers are too large or too small to compute with. Check them and their units."
+        account.problem = OUT_OF_RANGE
     if account.problem and not account.aged:  # an unaged ledger is rolled forward as one vintage, older than its rows
         account.problem = account.problem.replace(f"Vintage {rows.year.min() - 1:.0f} does", "The account does")
         account.discrepancies = [[None, *row[1:]] for row in account.discrepancies]
+    account.problem, account.notes = spelled(account.problem), list(map(spelled, account.notes))
     return account
 
 
 def _study(account: Account, rows: AccountRows) -> None:
     options = options_for(LedgerOptions, account.settings)
-    dated = ~np.isnan(rows.vintage[rows.kind == Transaction.RETIREMENT])
-    account.aged = bool(dated.all())
-    if dated.any() and not account.aged:
-        raise InputError("Some retirements have a vintage and others none. Give all their vintages, or none.")
+    account.aged = rows.is_aged()
     # The kinds have been read by now, so the ledger's own codes must not be laid over them again.
     options = replace(options, **dict.fromkeys(set(options.codes().values()), ""))  # type: ignore[arg-type]
-    whole = rows if account.aged else replace(rows, vintage=np.full(len(rows.year), rows.year.min() - 1))
+    whole = rows if account.aged else rows.as_one_vintage()
     try:
         ledger = options.ledger(*whole.columns(), any_gap=False)
     except InputError:
         account.discrepancies = RR_LIFETABLE(*whole.columns(), "Discrepancies", options).pick("Discrepancies")[1:]
         raise
     account.plant = float(ledger.balance[-1])
-    _salvage(account, rows, ledger)
+    if experienced := rows.salvage_years(ledger):  # it is shown, and never used
+        account.salvage = NET_SALVAGE(*experienced)
+        account.notes += account.salvage.notes
 
     no_fit = ""
     try:
@@ -108,7 +105,8 @@ def _study(account: Account, rows: AccountRows) -> None:
     curve = account.curve = account.settings.get("curve") or account.best_fit
     assert curve is not None
 
-    vintages, costs = ledger.survivors() if account.aged else _computed_survivors(account, rows, ledger, curve)
+    vintages, costs, notes = (*ledger.survivors(), ()) if account.aged else rows.computed_survivors(ledger, curve)
+    account.notes += notes
     salvage, reserve = account.settings.get("net_salvage", 0.0), account.settings.get("book_reserve")
     year, rules = int(ledger.year[-1]), options_for(ScheduleOptions, account.settings)
     account.schedule = DEPR_SCHEDULE(vintages, costs, year, curve, salvage, reserve, None, rules)
@@ -130,55 +128,7 @@ def _fit_unaged(account: Account, ledger: PlantLedger) -> None:
         "Retirements have no vintages, so curves were ranked by the simulated plant record and the plant was aged "
         "by computed mortality."
     )
-    moved = np.append(0.0, ledger.other[1:])
-    if moved.any():
-        account.notes.append(
-            "The simulation counts transfers in as additions, and other transfers and sales as retired."
-        )
-    added = ledger.additions + np.maximum(moved, 0)
+    added, notes = simulated_additions(ledger)
+    account.notes += notes
     account.fit = SPR_FIT(ledger.year, added, ledger.balance, None, options_for(SprOptions, account.settings))
     account.notes += account.fit.notes
-
-
-def _computed_survivors(
-    account: Account, rows: AccountRows, ledger: PlantLedger, curve: SurvivorCurve
-) -> tuple[Floats, Floats]:
-    """The plant by vintage, with each year's retirements aged by the curve's shape."""
-    listed = (rows.kind >= Transaction.OPENING) & (rows.kind <= Transaction.BALANCE) & (rows.year == rows.year.min())
-    opens = listed & (rows.vintage <= ledger.year[0])
-    other = ledger.other.copy()
-    other[0] -= rows.amount[opens].sum()
-    if other[0] > 1e-9 * ledger.balance.max() + ledger.additions[0] * 0.1:
-        raise InputError(
-            "The account opens with plant of unknown age. Give the opening balance by vintage (CM_INITIAL spreads "
-            "one), or give the additions of the earlier years."
-        )
-    older = opens & (rows.vintage < ledger.year[0])
-    added = ledger.additions + np.append(rows.amount[opens & ~older].sum(), np.zeros(len(other) - 1))
-    moves = [
-        mortality.Adjustment(year, amount)
-        for year, amount in zip(ledger.year, other, strict=True)
-        if abs(amount) > 1e-9
-    ]
-    opening = (rows.vintage[older], rows.amount[older]) if older.any() else None
-    run = mortality.simulate(ledger.year, added, curve, ledger.retirements, opening, adjustments=moves)
-    account.notes += run.notes
-    held = run.plant.survivors[:, -1] > 0
-    return run.plant.vintages[held], run.plant.survivors[held, -1]
-
-
-def _salvage(account: Account, rows: AccountRows, ledger: PlantLedger) -> None:
-    """Net salvage as experienced, from the first year in which the ledger records any. It is shown, and never used."""
-    booked = (rows.kind > Transaction.IGNORE) & (rows.year >= ledger.year[0]) & (rows.year <= ledger.year[-1])
-    if not booked.any():
-        return
-    at = rows.year[booked] - ledger.year[0]
-    gross, removal = (
-        sums(at, rows.amount[booked] * (rows.kind[booked] == kind), len(ledger.year))
-        for kind in (Transaction.SALVAGE, Transaction.REMOVAL)
-    )
-    since = slice(int(at.min()), None)
-    if ledger.retirements[since].sum() > 0:
-        gross *= -1 if gross.sum() < 0 else 1  # the kind says that it is salvage, so the sign is the books' credit
-        account.salvage = NET_SALVAGE(ledger.year[since], ledger.retirements[since], gross[since], removal[since])
-        account.notes += account.salvage.notes

@@ -9,6 +9,7 @@ import numpy as np
 
 from xlsurvival.core.depreciation.kinds import meanings
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.frames import Framed
 from xlsurvival.functions.depreciation.ledger import LedgerOptions
 from xlsurvival.hosts.files import atomic_output, detect_format, is_text_file
 from xlsurvival.sheet.reading.cells import shown
@@ -17,6 +18,7 @@ from xlsurvival.study.reading.choices import Choice, as_number, choice_for, opti
 from xlsurvival.study.reading.headers import ledger_tables
 from xlsurvival.study.reading.ledger import NO_ACCOUNT, LedgerReader
 from xlsurvival.study.reading.year import study_year
+from xlsurvival.study.report.figures import figures
 from xlsurvival.study.report.workbook import write_workbook
 
 
@@ -31,19 +33,23 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Study:
+class Study(Framed):
     """Every account, and the notes that concern them all."""
 
     year: int
     accounts: tuple[Account, ...]
     notes: tuple[str, ...]
 
+    def columns(self) -> dict[str, Any]:
+        rows = list(map(figures, self.accounts))
+        return {label.lower().replace(" ", "_"): [row[label] for row in rows] for label in rows[0]}
+
 
 def run_study(
-    ledger: Path,
-    output: Path,
+    ledger: Path | str,
+    output: Path | str,
     *,
-    choices: Path | None = None,
+    choices: Path | str | None = None,
     options: str = "",
     sheets: Sequence[str] = (),
     headers: Mapping[str, str] | None = None,
@@ -62,6 +68,7 @@ def run_study(
         encoding: That of text files. By default it is detected.
         progress: Is told of each stage.
     """
+    ledger, output, choices = Path(ledger), Path(output), Path(choices) if choices else None
     if output.suffix.lower() != ".xlsx":
         raise InputError(
             f"The study is an .xlsx workbook, so it cannot be called {output.name}. Give a name ending in .xlsx."

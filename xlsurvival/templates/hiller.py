@@ -8,20 +8,17 @@ from xlsurvival.templates.kit import (
     Area,
     Axis,
     Book,
-    Call,
     Introduction,
     PrintedFigure,
     Series,
     Setting,
     Template,
     against_the_paper,
-    agrees,
     amounts,
-    holds,
     rules,
     units,
-    used,
 )
+from xlsurvival.templates.kit.formulas import Call, agrees, holds, used
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, ONE, PERCENT, TWO, YEAR_OR_DATE
 
 IN_USE = "Still in use"

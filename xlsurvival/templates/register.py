@@ -12,16 +12,15 @@ from xlsurvival.templates.kit import (
     YEARS,
     Area,
     Book,
-    Call,
     Introduction,
     Page,
     Series,
     Template,
     amounts,
-    holds,
     rules,
     units,
 )
+from xlsurvival.templates.kit.formulas import Call, holds
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, MONEY, ONE, PERCENT, TWO, WORDS, YEAR, YEAR_OR_DATE
 
 TRUTH = Weibull(scale=42, shape=3.2)

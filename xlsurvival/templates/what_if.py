@@ -10,17 +10,16 @@ from xlsurvival.templates.kit import (
     YEARS,
     Axis,
     Book,
-    Call,
     Entry,
     Introduction,
     Page,
     Series,
     Template,
     amounts,
-    holds,
     rules,
     units,
 )
+from xlsurvival.templates.kit.formulas import Call, holds
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, ONE, PERCENT, PERCENT_TWO, TWO, YEAR, YEAR_OR_DATE
 from xlsurvival.templates.oh import paper as oh_paper
 

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlsurvival.core import limits
-from xlsurvival.core.checks import Floats, require
+from xlsurvival.core.checks import Floats, floats, from_zero, require
 from xlsurvival.core.errors import NotReachedError
+from xlsurvival.core.numerics.tolerances import LAST_DIGIT, ROUNDING
 
 # The most steps of a log that one calculation follows: a cycle of 20 steps at the limit on oscillations.
 MOST_STEPS = 20 * limits.OSCILLATIONS
 # The natural logarithm of the most that a level, a cycle or a reading may move the rate.
 WIDEST_SWING = 50.0
-_ROUNDING = 1e-12
 
 
 class Aging(ABC):
@@ -75,39 +75,38 @@ class Aging(ABC):
 
     def _cycles(self, time: ArrayLike) -> tuple[Floats, Floats]:
         """Whole cycles gone by, and the time into the next."""
-        times = np.asarray(time, dtype=float)
+        times = floats(time, "time")
         require((times >= 0) & (times < np.inf), "time", "{:g} cannot be used. Give 0 or more.", times)
-        if np.any(times > self.horizon * (1 + _ROUNDING)):
+        if np.any(times > self.horizon * (1 + ROUNDING)):
             raise self._not_reached()
         return np.divmod(np.minimum(times, self.horizon), self.period)
 
     def rate(self, time: ArrayLike) -> Floats:
         """Equivalent age gained for each unit of time: equation 1."""
         with np.errstate(all="ignore"):
-            return self._rate(self._cycles(time)[1])
+            return self._rate(self._cycles(time)[1])[()]
 
     def age(self, time: ArrayLike) -> Floats:
         """Equivalent age at a time: equation 5."""
         with np.errstate(all="ignore"):
             cycles, into = self._cycles(time)
-            return self._age(into) + cycles * self.gain if cycles.any() else self._age(into)
+            return (self._age(into) + cycles * self.gain if cycles.any() else self._age(into))[()]
 
     def time(self, age: ArrayLike) -> Floats:
         """The first time at which an equivalent age is reached, and infinity if it never is: equation 18."""
-        ages = np.asarray(age, dtype=float)
-        require(ages >= 0, "age", "{:g} cannot be used. Give 0 or more.", ages)
+        ages = from_zero(age, "age")
         with np.errstate(all="ignore"):
             if self.horizon < np.inf:
                 last = self._age(np.asarray(self.horizon))
-                if np.any(ages > last * (1 + _ROUNDING)):
+                if np.any(ages > last * (1 + ROUNDING)):
                     raise self._not_reached()
                 ages = np.minimum(ages, last)
             if self.period == np.inf:
-                return self._time(ages)
+                return self._time(ages)[()]
             # An age that ends a cycle belongs to that cycle, which may close with idle time.
-            cycles = np.maximum(np.ceil(ages / self.gain * (1 - 4e-16)) - 1, 0)
+            cycles = np.maximum(np.ceil(ages / self.gain * (1 - LAST_DIGIT)) - 1, 0)
             into = np.clip(np.nan_to_num(ages - cycles * self.gain), 0, self.gain)
-            return np.asarray(cycles * self.period + self._time(into))
+            return np.asarray(cycles * self.period + self._time(into))[()]
 
     @property
     def gain(self) -> float:
@@ -122,7 +121,7 @@ class Aging(ABC):
         else:
             cycle = self._turns(0.0, self.period)
             first, last = start // self.period, end // self.period
-            remedy = "So fast a cycle acts as its mean rate: give that to CURVE_ALT in place of the aging."
+            remedy = "So fast a cycle acts as its mean rate: give that to `accelerated_life` in place of the aging."
             limits.check_limit(last - first, limits.OSCILLATIONS, "aging oscillations", remedy, "aging")
             limits.check_limit((end - start) / self.period * len(cycle), MOST_STEPS, "steps", remedy, "aging")
             times = ((first + np.arange(last - first + 1))[:, None] * self.period + cycle).ravel()

@@ -9,10 +9,11 @@ from scipy import special
 
 from xlsurvival.core import limits
 from xlsurvival.core.aging.base import WIDEST_SWING, Aging
-from xlsurvival.core.checks import Floats, positive, require
+from xlsurvival.core.checks import Floats, one_number, positive, require
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.digits import number_text
 from xlsurvival.core.numerics.quadrature import Integral, ladder
+from xlsurvival.core.numerics.tolerances import SETTLED
 
 # The natural logarithm of the rate at which a trend nears overflow.
 _OVERFLOW = 500.0
@@ -42,7 +43,7 @@ class AgingFormula(Aging):
     def __post_init__(self) -> None:
         positive(self.base, "aging.base")
         for name in "abcde":
-            require(math.isfinite(getattr(self, name)), f"aging.{name}", "Give a finite number.")
+            require(math.isfinite(one_number(getattr(self, name), name)), f"aging.{name}", "Give a finite number.")
         require(self.a >= 0, "aging.a", "{:g} makes the effect of use infinite at time 0. Give 0 or more.", self.a)
         if max(abs(self._level), abs(self._swing)) > WIDEST_SWING:
             problem = (
@@ -116,7 +117,7 @@ class AgingFormula(Aging):
         if not kept or kept[0].edges[-1] < min(time, end):
             reach = min(end, (time // self._cycle + 1) * self._cycle) if self._swing else end
             steps = ladder(end) if self._trend else np.empty(0)
-            steps = steps[(steps < reach) & (abs(self._trend) * steps**self.a > 1e-14)]
+            steps = steps[(steps < reach) & (abs(self._trend) * steps**self.a > SETTLED)]
             kept[:] = [Integral(self._rate, np.unique([0.0, reach, *steps, *self._turns(0.0, reach)]))]
         return kept[0]
 

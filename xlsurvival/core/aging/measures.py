@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.aging.base import WIDEST_SWING
 from xlsurvival.core.aging.profile import AgingProfile, Ending
-from xlsurvival.core.checks import Floats, column, positive, require, same_length
+from xlsurvival.core.checks import Floats, column, floats, positive, require, same_length
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class LoggedAging(Framed):
     rate: Floats
     age: Floats
     profile: AgingProfile
+
+    @property
+    def mean_rate(self) -> float:
+        """The equivalent age gained over the log, for each unit of time."""
+        return float(self.profile.age(self.profile.end) / self.profile.end if self.profile.end else self.rate[0])
 
 
 def aging_from_measures(
@@ -61,9 +67,9 @@ def aging_from_measures(
     """
     time, usual = column(times, "times", minimum=0), column(nominal, "nominal")
     slopes = column(sensitivities, "sensitivities", missing=True)
-    values = np.asarray(measures, dtype=float)
+    values = floats(measures, "measures")
     values = values.reshape(-1, 1) if values.ndim < 2 else values
-    on = np.ones(len(time), dtype=bool) if running is None else np.asarray(running, dtype=bool)
+    on = np.ones(len(time), dtype=bool) if running is None else column(running, "running") != 0
     same_length(times=time, measures=values, running=on)
     same_length(nominal=usual, sensitivities=slopes)
     if values.shape[1:] != usual.shape:
@@ -102,7 +108,7 @@ def _tabulated_effect(values: Floats, nominal: float, levels: ArrayLike, effects
     if np.any(repeats := np.diff(level) == 0):
         raise InputError(f"Measure {number} has two effects at {level[repeats.argmax()]:g}. Keep one.", "tables")
     at_nominal = np.interp(nominal, level, effect, left=np.nan, right=np.nan)
-    if not abs(at_nominal) <= 1e-9 * np.abs(effect).max():
+    if not abs(at_nominal) <= NEGLIGIBLE * np.abs(effect).max():
         problem = f"Measure {number} must have an effect of 0 at its nominal value, {nominal:g}. Give it that row."
         raise InputError(problem, "tables")
     problem = f"Measure {number} is {{:g}}, outside its table of {level[0]:g} to {level[-1]:g}. Extend the table."

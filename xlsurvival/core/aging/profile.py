@@ -11,6 +11,7 @@ from xlsurvival.core.aging.base import Aging
 from xlsurvival.core.checks import Floats, Indices, check_choice, column, one_value_each, require, same_length
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.digits import number_text
+from xlsurvival.core.numerics.tolerances import SETTLED
 
 Ending: TypeAlias = Literal["end", "repeat", "hold"]
 ENDINGS: tuple[Ending, ...] = get_args(Ending)
@@ -106,7 +107,7 @@ class AgingProfile(Aging):
 
     def _time(self, age: Floats) -> Floats:
         # An age that rounding put just past an idle spell was reached before it.
-        step = np.maximum(np.searchsorted(self._ages, age * (1 - 1e-14)) - 1, 0)
+        step = np.maximum(np.searchsorted(self._ages, age * (1 - SETTLED)) - 1, 0)
         return np.where(age > 0, self.times[step] + (age - self._ages[step]) / self.rates[step], 0.0)
 
     def _turns(self, start: float, end: float) -> Floats:

@@ -12,6 +12,7 @@ from xlsurvival.core.curves.base import SurvivorCurve
 from xlsurvival.core.curves.numerical import DEPTH, Numerical, life_span
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.quadrature import Integral
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 
 # An integral follows this many turns of a repeating rate, and then every cycle that retires more than this share.
 # The later cycles count at their mean rate, which errs by about the square of that share.
@@ -80,7 +81,7 @@ class Aged(Numerical):
     def own_corners(self, end: float) -> Floats:
         """The times up to `end` at which the curve of equivalent age has its breakpoints."""
         ages = self.curve.breakpoints
-        return self.aging.time(ages[ages <= self._equivalent(np.asarray(end)) * (1 + 1e-12)])
+        return self.aging.time(ages[ages <= self._equivalent(np.asarray(end)) * (1 + ROUNDING)])
 
     @property
     def breakpoints(self) -> Floats:
@@ -127,7 +128,9 @@ class Aged(Numerical):
     def _held(self, time: Floats) -> Floats:
         """Each time, held to where the curve ends: the aging after that is of no account."""
         ended = self.curve.max_age < np.inf and self.curve.max_age <= self._logged_age and not self.curve.stops_early
-        return np.minimum(time, min(self.max_age * (1 + 1e-9), self.aging.horizon) if ended else np.finfo(float).max)
+        return np.minimum(
+            time, min(self.max_age * (1 + NEGLIGIBLE), self.aging.horizon) if ended else np.finfo(float).max
+        )
 
     def _equivalent(self, time: Floats) -> Floats:
         age = self.aging.age(self._held(time))

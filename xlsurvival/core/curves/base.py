@@ -1,18 +1,36 @@
 """The one interface that every survivor curve offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.checks import Floats, positive, require
+from xlsurvival.core import limits
+from xlsurvival.core.checks import Floats, floats, from_zero, positive, require
 from xlsurvival.core.errors import NoAnswerError
+from xlsurvival.core.frames import Frame, Framed
+
+_TABLED = 0.999  # the table of a curve with no end goes on until this share has retired
 
 
-def _ages(age: ArrayLike, argument: str = "age") -> Floats:
-    ages = np.asarray(age, dtype=float)
-    require(ages >= 0, argument, "{:g} cannot be used. Give 0 or more.", ages)
-    return ages
+def _at(function: Callable[[Floats], Floats], age: ArrayLike) -> Floats:
+    with np.errstate(all="ignore"):
+        return function(from_zero(age, "age"))[()]
+
+
+@dataclass(frozen=True)
+class CurveTable(Framed):
+    """A curve's life table. `retired` is a share of the original units, and `retirement_rate` one of the survivors."""
+
+    age: Floats
+    surviving: Floats
+    retired: Floats
+    retirement_rate: Floats
+    remaining_life: Floats
+    probable_life: Floats
+    notes: tuple[str, ...]
 
 
 class SurvivorCurve(ABC):
@@ -74,7 +92,7 @@ class SurvivorCurve(ABC):
         return np.where(surviving > 0, self._area_beyond(age) / surviving, 0.0)
 
     def _quantile(self, share: Floats) -> Floats:
-        """Bisect on the bits of the age, which reaches the last digit in any unit of time."""
+        """Bisect on the bits of the age, which reaches the last digit in any unit, for many shares at once."""
         low = np.zeros(share.shape, dtype=np.int64)
         high = np.full(share.shape, min(self.max_age, np.finfo(float).max)).view(np.int64)
         for _ in range(63):
@@ -86,61 +104,53 @@ class SurvivorCurve(ABC):
 
     def survival(self, age: ArrayLike) -> Floats:
         """Share surviving."""
-        with np.errstate(all="ignore"):
-            return self._survival(_ages(age))
+        return _at(self._survival, age)
 
     def log_survival(self, age: ArrayLike) -> Floats:
         """Logarithm of the share surviving: minus the cumulative hazard."""
-        with np.errstate(all="ignore"):
-            return self._log_survival(_ages(age))
+        return _at(self._log_survival, age)
 
     def failure(self, age: ArrayLike) -> Floats:
         """Share retired, keeping its precision where it is tiny."""
-        with np.errstate(all="ignore"):
-            return self._failure(_ages(age))
+        return _at(self._failure, age)
 
     def density(self, age: ArrayLike) -> Floats:
         """Share of the original units retiring, per unit of age. It is infinite where the curve jumps."""
-        with np.errstate(all="ignore"):
-            return self._density(_ages(age))
+        return _at(self._density, age)
 
     def hazard(self, age: ArrayLike) -> Floats:
         """Share of the survivors retiring, per unit of age. It is NaN where nothing survives."""
-        with np.errstate(all="ignore"):
-            return self._hazard(_ages(age))
+        return _at(self._hazard, age)
 
     def area_to(self, age: ArrayLike) -> Floats:
         """Service given up to an age, for each original unit."""
-        with np.errstate(all="ignore"):
-            return self._area_to(_ages(age))
+        return _at(self._area_to, age)
 
     def area_beyond(self, age: ArrayLike) -> Floats:
         """Service still to come after an age, for each original unit."""
-        with np.errstate(all="ignore"):
-            return self._area_beyond(_ages(age))
+        return _at(self._area_beyond, age)
 
     def remaining_life(self, age: ArrayLike) -> Floats:
         """Average life left to the survivors, and 0 where there are none."""
-        with np.errstate(all="ignore"):
-            return self._remaining_life(_ages(age))
+        return _at(self._remaining_life, age)
 
     def retirement_rate(self, age: ArrayLike, width: ArrayLike | None = None) -> Floats:
         """Share of the survivors at `age` that retire within `width`, and 1 where the curve has ended.
 
         `width` is 1 by default, but 0.5 at age 0, as in a half-year life table.
         """
-        start = _ages(age)
-        end = start + (np.where(start == 0, 0.5, 1.0) if width is None else _ages(width, "width"))
+        start = from_zero(age, "age")
+        end = start + (np.where(start == 0, 0.5, 1.0) if width is None else from_zero(width, "width"))
         with np.errstate(all="ignore"):
             before, after = self._log_survival(start), self._log_survival(end)
-            return np.where(before > -np.inf, 0.0 - np.expm1(np.minimum(after - before, 0.0)), 1.0)
+            return np.where(before > -np.inf, 0.0 - np.expm1(np.minimum(after - before, 0.0)), 1.0)[()]
 
     def quantile(self, share: ArrayLike) -> Floats:
         """The first age by which `share` of the units have retired."""
-        shares = np.asarray(share, dtype=float)
+        shares = floats(share, "share")
         require((shares >= 0) & (shares <= 1), "share", "{:g} is not a share. Give a fraction from 0 to 1.", shares)
         with np.errstate(all="ignore"):
-            return np.where(shares == 0, 0.0, self._quantile(shares))
+            return np.where(shares == 0, 0.0, self._quantile(shares))[()]
 
     @property
     def mean(self) -> float:
@@ -162,6 +172,26 @@ class SurvivorCurve(ABC):
         if not 0 < self.average_life < np.inf:
             raise NoAnswerError("This curve has no finite average life to stretch. Use another curve.", "curve")
         return self.scaled(positive(life, "life") / self.average_life)
+
+    def table(self, step: float = 1.0, half_year: bool = True) -> CurveTable:
+        """A row for each `step` of age until nothing survives. With `half_year` the first interval is half a step."""
+        end = self.max_age if self.max_age < np.inf else float(self.quantile(_TABLED))
+        remedy = "Give a longer step, as in `step=100`."
+        limits.check_limit(rows := end / positive(step, "step"), limits.TABLE_ROWS, "rows", remedy, "life")
+        age = np.maximum(np.arange(np.ceil(rows) + 2) - bool(half_year) / 2, 0) * step
+        age, notes = age[age <= end] if self.stops_early else age[: np.searchsorted(age, end) + 1], []
+        if self.stops_early:
+            # The last interval runs past the table, and every remaining life depends on what lies there.
+            rate, remaining = np.append(self.retirement_rate(age[:-1], np.diff(age)), np.nan), age * np.nan
+            notes.append("The curve's table stops above zero, so it gives no remaining life. Extend it down to 0.")
+        else:
+            rate, remaining = self.retirement_rate(age, np.append(np.diff(age), step)), self.remaining_life(age)
+        surviving = self.survival(age)
+        return CurveTable(age, surviving, surviving * rate, rate, remaining, age + remaining, tuple(notes))
+
+    def to_frame(self) -> Frame:
+        """The `table` as a pandas frame."""
+        return self.table().to_frame()
 
     def __str__(self) -> str:
         return self.text

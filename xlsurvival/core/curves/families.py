@@ -6,12 +6,13 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from xlsurvival.core.checks import Floats, non_negative, positive, require
+from xlsurvival.core.checks import Floats, non_negative, one_number, positive, require
 from xlsurvival.core.curves.base import SurvivorCurve
 from xlsurvival.core.numerics.digits import number_text
 
 # Past this cumulative hazard, area over survival nears 0 / 0 and a series gives the remaining life instead.
 _FAR_TAIL = 500.0
+_UNSEEN = 1e-17  # a cumulative hazard that leaves survival at 1, to its last digit
 
 
 @dataclass(frozen=True)
@@ -78,12 +79,12 @@ class Weibull(Family):
 
     def _area_to(self, age: Floats) -> Floats:
         # A steep curve's cumulative hazard underflows long before its age is negligible.
-        flat = self._log_survival(age) > -1e-17
+        flat = self._log_survival(age) > -_UNSEEN
         return np.where(flat, age, self.delay + self._wearing_area(age, special.gammainc))
 
     def _area_beyond(self, age: Floats) -> Floats:
         whole = self.delay + self._wearing_area(np.zeros(()), special.gammaincc)
-        return np.where(self._log_survival(age) > -1e-17, whole - age, self._wearing_area(age, special.gammaincc))
+        return np.where(self._log_survival(age) > -_UNSEEN, whole - age, self._wearing_area(age, special.gammaincc))
 
     def _remaining_life(self, age: Floats) -> Floats:
         life, hazard = super()._remaining_life(age), -self._log_survival(age)
@@ -139,7 +140,7 @@ class Logistic(Family):
     scale: float
 
     def __post_init__(self) -> None:
-        require(np.isfinite(self.location), "location", "Give a number in place of {}.", self.location)
+        require(np.isfinite(one_number(self.location, "location")), "location", "Give a finite number.")
         positive(self.scale, "scale")
 
     def scaled(self, factor: float) -> "Logistic":
@@ -173,7 +174,7 @@ class Lognormal(Family):
     sigma: float
 
     def __post_init__(self) -> None:
-        require(np.isfinite(self.mu), "mu", "Give a number in place of {}.", self.mu)
+        require(np.isfinite(one_number(self.mu, "mu")), "mu", "Give a finite number.")
         positive(self.sigma, "sigma")
 
     def scaled(self, factor: float) -> "Lognormal":

@@ -17,6 +17,7 @@ from xlsurvival.core.curves.base import SurvivorCurve
 from xlsurvival.core.curves.iowa_constants import EQUATIONS, EVIDENCE, HALVES, SQUEEZED, Pearson1, Pearson2, Power
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.digits import number_text
+from xlsurvival.core.numerics.tolerances import LAST_DIGIT
 
 
 def _place(name: str) -> tuple[int, float]:
@@ -115,7 +116,7 @@ class _Square:
 
     last = 1.0
     start = end = np.ones(1)
-    _LIFE = 1 - 1e-15  # an age that rounding left just short of the life has reached it
+    _LIFE = 1 - LAST_DIGIT  # an age that rounding left just short of the life has reached it
 
     def survival(self, ratio: Floats) -> Floats:
         return np.where(ratio < self._LIFE, 1.0, 0.0)
@@ -144,7 +145,7 @@ def _unknown(name: str) -> InputError:
     elif name[1:] in EVIDENCE and name.startswith("~"):
         problem = f"{name[1:]} needs no stand-in. Write it without the tilde."
     else:
-        problem = f'"{name[:40]}" is not a known Iowa curve. Write a type such as R2.5; =IOWA_CURVES() lists them all.'
+        problem = f'"{name[:40]}" is not a known Iowa curve. Write a type such as R2.5; `IOWA_TYPES` lists them all.'
     return InputError(problem, "curve")
 
 
@@ -156,8 +157,8 @@ class Iowa(SurvivorCurve):
     life: float = 100.0
 
     def __post_init__(self) -> None:
-        if self.name not in EVIDENCE:
-            raise _unknown(self.name)
+        if str(self.name) not in EVIDENCE:
+            raise _unknown(str(self.name))
         positive(self.life, "life")
 
     @property

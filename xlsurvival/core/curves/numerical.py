@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves.base import SurvivorCurve
 from xlsurvival.core.errors import NoAnswerError
-from xlsurvival.core.numerics.quadrature import TOLERANCE, Integral, ladder
+from xlsurvival.core.numerics.quadrature import Integral, ladder
+from xlsurvival.core.numerics.tolerances import LAST_DIGIT, NEGLIGIBLE, ROUNDING
 
 # An integrand, from ages and the logarithm of survival at them.
 Weight: TypeAlias = Callable[[Floats, Floats], Floats]
@@ -63,14 +64,14 @@ def integrate(
         curve.outline(end, depth) if isinstance(curve, Numerical) else (curve.log_survival, curve.breakpoints)
     )
     ages = ladder(end)
-    level = np.abs(log_survival(ages) - log_survival(np.zeros(()))) < 1e-9
+    level = np.abs(log_survival(ages) - log_survival(np.zeros(()))) < NEGLIGIBLE
     cuts = np.concatenate([ages[~level], corners, edges])
     cuts = np.concatenate([[0.0], np.unique(cuts[(cuts > 0) & (cuts < end)]), [end]])
     # Between corners that are so close together a curve is all but straight, unless it waves.
     degree = 4 if len(cuts) > _MANY_CORNERS and not (isinstance(curve, Numerical) and curve.waves) else 16
     blur = curve.blur if isinstance(curve, Numerical) else 1.0
     return Integral(
-        lambda age: weight(age, log_survival(age)), cuts, degree, noise * blur, max(TOLERANCE, 1e-15 * blur)
+        lambda age: weight(age, log_survival(age)), cuts, degree, noise * blur, max(ROUNDING, LAST_DIGIT * blur)
     )
 
 
@@ -92,7 +93,7 @@ def standard_deviation(curve: SurvivorCurve) -> float:
         # This weight is a peak, which could hide inside a panel. The panels that fit survival leave it no room to.
         end = life_span(curve, power=2)
         edges = np.append(integrate(curve, _surviving, end).edges, mean)
-        return float(mean * np.sqrt(integrate(curve, weight, end, noise=1e-15, edges=edges).total / mean))
+        return float(mean * np.sqrt(integrate(curve, weight, end, noise=LAST_DIGIT, edges=edges).total / mean))
 
 
 @lru_cache(maxsize=4)
@@ -142,7 +143,7 @@ class Numerical(SurvivorCurve):
 
     def _area_to(self, age: Floats) -> Floats:
         oldest = float(np.max(age, initial=0))
-        if self.stops_early and oldest > self.max_age * (1 + 1e-12):
+        if self.stops_early and oldest > self.max_age * (1 + ROUNDING):
             self._refuse_unknown_end()
         if oldest < np.inf and self._log_survival(np.asarray(oldest)) > -DEPTH:
             return _areas(self, oldest, 0.0).to(age)

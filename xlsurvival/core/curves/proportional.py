@@ -11,6 +11,7 @@ from xlsurvival.core.curves.families import Exponential, Gompertz, Weibull
 from xlsurvival.core.curves.iowa import Iowa
 from xlsurvival.core.curves.numerical import Numerical, run_out
 from xlsurvival.core.numerics.digits import number_text
+from xlsurvival.core.numerics.tolerances import IMMATERIAL, ROUNDING
 
 
 def accelerated_life(curve: SurvivorCurve, factor: float) -> SurvivorCurve:
@@ -34,7 +35,7 @@ def proportional_hazards(curve: SurvivorCurve, factor: float) -> SurvivorCurve:
         case Aged():
             return Aged(proportional_hazards(curve.curve, factor), curve.aging)
     problem = "{:g} would leave this curve's survival to rounding. Give a factor from 1e-6 to 1e6."
-    require(1e-6 <= factor <= 1e6, "factor", problem, factor)
+    require(IMMATERIAL <= factor <= 1 / IMMATERIAL, "factor", problem, factor)
     return ProportionalHazards(curve, factor)
 
 
@@ -90,6 +91,6 @@ class ProportionalHazards(Numerical):
         return np.where(surviving > 0, self._hazard(age) * surviving, 0.0)
 
     def _quantile(self, share: Floats) -> Floats:
-        if self.stops_early and np.any(share > self._failure(np.asarray(self.max_age)) + 1e-12):
+        if self.stops_early and np.any(share > self._failure(np.asarray(self.max_age)) + ROUNDING):
             self._refuse_unknown_end()
         return super()._quantile(share)

@@ -10,8 +10,7 @@ from xlsurvival.core.checks import Floats, Indices, column, positive, require, s
 from xlsurvival.core.curves.base import SurvivorCurve
 from xlsurvival.core.errors import InputError, NotReachedError
 from xlsurvival.core.numerics.digits import number_text
-
-_ROUNDING = 1e-12
+from xlsurvival.core.numerics.tolerances import ROUNDING
 
 
 def refuse_fractions(percents: Floats, argument: str) -> None:
@@ -42,8 +41,8 @@ class Tabulated(SurvivorCurve):
         """A curve through points in any order, with survival as fractions or as percents."""
         age, share = column(ages, "curve.age", minimum=0), column(surviving, "curve.surviving", minimum=0)
         same_length(ages=age, surviving=share)
-        require(share <= 100 + _ROUNDING, "curve.surviving", "{:g} is above 100%. Give the share surviving.", share)
-        if share.max() > 1 + _ROUNDING:
+        require(share <= 100 + ROUNDING, "curve.surviving", "{:g} is above 100%. Give the share surviving.", share)
+        if share.max() > 1 + ROUNDING:
             require(
                 (share < share.max()) | (share > 2),
                 "curve.surviving",
@@ -54,7 +53,7 @@ class Tabulated(SurvivorCurve):
             share = share / 100
         order = np.lexsort((-share, age))
         age, share = age[order], np.minimum(share[order], 1.0)
-        rises, repeats = np.diff(share) > _ROUNDING, np.diff(age) == 0
+        rises, repeats = np.diff(share) > ROUNDING, np.diff(age) == 0
         for faulty, problem in (
             (rises, "Survival rises at age {:g}. Give the share still in service, which can only fall with age."),
             (repeats & (np.diff(share) != 0), "Age {:g} is given twice with different survival. Keep one row."),
@@ -119,7 +118,7 @@ class Tabulated(SurvivorCurve):
 
     def _segment(self, age: Floats) -> tuple[Floats, Indices]:
         """Each age, held to the table's end, and the point that starts its segment."""
-        if self.stops_early and np.any(age > self.max_age * (1 + _ROUNDING)):
+        if self.stops_early and np.any(age > self.max_age * (1 + ROUNDING)):
             raise self._not_reached()
         held = np.minimum(age, self.max_age)
         return held, np.minimum(np.searchsorted(self.ages, held, side="right"), len(self.ages) - 1) - 1
@@ -149,7 +148,7 @@ class Tabulated(SurvivorCurve):
 
     def _quantile(self, share: Floats) -> Floats:
         level = 1 - share
-        end = np.searchsorted(-self.shares, -level - _ROUNDING)
+        end = np.searchsorted(-self.shares, -level - ROUNDING)
         if np.any(end == len(self.ages)):
             raise self._not_reached()
         start = np.maximum(end - 1, 0)

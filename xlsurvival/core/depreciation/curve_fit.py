@@ -10,14 +10,14 @@ from xlsurvival.core.checks import Floats, column, one_row_each, require, same_l
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.curves.tabulated import refuse_fractions
 from xlsurvival.core.depreciation.plant import money_column
-from xlsurvival.core.depreciation.search import Candidates, search, winner_doubts
+from xlsurvival.core.depreciation.search import Candidates, trials, winner_doubts
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 
 _STUB = 0.5
 _FEW_POINTS = 4
 _POOR_FIT = 0.08
-_MOST_RISE = 0.3
+_MOST_RISE, _YOUNGEST = 0.3, 1e-50
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def iowa_fit(
     def misfit(fitted: Floats) -> Floats:
         return np.asarray((fitted - share) ** 2 @ weight)
 
-    ranked = sorted((trials[0] for trials in search(candidates, age, misfit)), key=lambda trial: trial.misfit)
+    ranked = sorted((lives[0] for lives in trials(candidates, age, misfit)), key=lambda trial: trial.misfit)
     residual = np.sqrt([trial.misfit for trial in ranked])
     if share.min() > _STUB:
         notes.append(
@@ -127,7 +127,9 @@ def _table(ages: ArrayLike, surviving: ArrayLike, exposures: ArrayLike | None) -
         require(~np.isnan(exposure) | (age == age.max()), "exposures", problem)
         exposure = np.nan_to_num(exposure)
     limits.check_limit(len(age), limits.FIT_POINTS, "rows", "Give a life table with a longer step.", "ages")
-    require((age == 0) | ((age > 1e-50) & (age < 1e50)), "ages", "{:g} is not a likely age. Correct it.", age)
+    require(
+        (age == 0) | ((age > _YOUNGEST) & (age < 1 / _YOUNGEST)), "ages", "{:g} is not a likely age. Correct it.", age
+    )
     if exposure is not None and not exposure.any():
         raise InputError("Every exposure is 0. Give the plant exposed at each age, or leave this out.", "exposures")
     _, order = one_row_each(age, "ages", "Age {:g} is given twice. Keep one row.")

@@ -57,7 +57,7 @@ def retirement_forecast(
     limits.check_limit(horizon, limits.HORIZON_YEARS, "years", "Give the number of years to forecast.", "horizon")
     require(-0.5 < inflation < 0.5, "inflation", "{:g} is not a likely fraction. For 3% give 0.03.", inflation)
     if not replace and (inflation or replacement_curve is not None):
-        raise InputError('This setting is for replacements. Add "replace=yes".', "options")
+        raise InputError("This setting is for replacements. Add `replace=True`.", "replace")
     if final_year is not None:
         require(
             final_year > study_year, "final_year", "{:g} is not after the study year. Give a later one.", final_year
@@ -89,7 +89,9 @@ def retirement_forecast(
             replacements *= (1 + inflation) ** np.arange(1.0, horizon + 1)
             retirements = original + np.convolve(replacements, shares)[:horizon]
         if not np.isfinite(retirements.sum()):
-            raise NoAnswerError("The costs grow too large to compute. Give fewer years, or less inflation.", "options")
+            raise NoAnswerError(
+                "The costs grow too large to compute. Give fewer years, or less inflation.", "inflation"
+            )
     balance = np.maximum(amount.sum() + np.cumsum(np.append(0.0, replacements - retirements)), 0.0)
     if final_year == study_year + horizon:
         retirements[-1], replacements[-1], balance[-1] = balance[-2], 0.0, 0.0

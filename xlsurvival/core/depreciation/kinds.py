@@ -69,9 +69,10 @@ def kind_of(code: object, known: Mapping[str, Transaction]) -> Transaction:
     """What a code stands for."""
     if _key(code) not in known:
         shown = str(code)[:30]
+        ways = ", ".join(f"`codes={{'{shown}': '{kind}'}}`" for kind in ("addition", "retirement", "ignore"))
         raise InputError(
             f'"{shown}" is not a known kind. Write addition, retirement, transfer, sale or balance, or say what the '
-            f'code means in the options: "addition={shown}", "retirement={shown}", "ignore={shown}" and so on.'
+            f"code means in the options: {ways} and so on."
         )
     return known[_key(code)]
 

@@ -14,11 +14,10 @@ from xlsurvival.core.depreciation.plant import money_column, money_text
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import sums
+from xlsurvival.core.numerics.tolerances import IMMATERIAL, ROUNDING
 from xlsurvival.core.years import check_span, one_year, year_column, years_text
 
 SIGNS = ("auto", "positive", "negative")
-_DUST = 1e-12  # of a vintage's turnover: what adding up floats can leave behind
-_IMMATERIAL = 1e-6  # of the account's largest balance
 _FULL_LISTING = 0.8  # a year's balances that list this share of the vintages are taken to list them all
 _MOST_REVERSED = 1 / 3
 
@@ -118,11 +117,10 @@ def plant_ledger(
     ledger = rolled(year_end_balances)
     if beyond := _beyond(ledger, tolerance):
         if np.any(kind == Transaction.BALANCE) and not _beyond(rolled(not year_end_balances), tolerance):
-            setting = "no" if year_end_balances else "yes"
-            remedy = f'It would with the option "year_end_balances={setting}".'
+            remedy = f"It would with the option `year_end_balances={not year_end_balances}`."
         else:
             more = f"all {len(beyond):,}" if len(beyond) > 1 else "it"
-            remedy = f'Mend the ledger ("Discrepancies" lists {more}), or allow it with the option "tolerance".'
+            remedy = f"Mend the ledger (`discrepancies` lists {more}), or allow it with the option `tolerance`."
         raise InputError(f"{beyond[0]} {remedy}", "amounts")
     if found := ledger.discrepancies:
         worst = max(found, key=lambda each: abs(each.stated - each.rolled))
@@ -132,7 +130,7 @@ def plant_ledger(
 
 
 def _beyond(ledger: PlantLedger, tolerance: float | None) -> list[Discrepancy]:
-    allowed = _IMMATERIAL * ledger.balance.max() if tolerance is None else tolerance
+    allowed = IMMATERIAL * ledger.balance.max() if tolerance is None else tolerance
     return [each for each in ledger.discrepancies if abs(each.stated - each.rolled) > allowed]
 
 
@@ -150,7 +148,7 @@ def _rows(
     if not counts.any():
         raise InputError("Every row is of a kind that is ignored. Give additions, retirements or balances.", "kinds")
     vintage = np.where(np.isnan(vintage) & (kind == Transaction.ADDITION), year, vintage)
-    unaged = "This is blank. Give the year in which the plant was placed; where that is not on record, use SPR_FIT."
+    unaged = "This is blank. Give the year in which the plant was placed; where that is not on record, use `spr_fit`."
     require(~np.isnan(vintage) | ~counts, "vintages", unaged)
     early = "{:.0f} is before the row's vintage, {:.0f}. Correct it, and check that the two columns are not swapped."
     require((year >= vintage) | ~counts, "years", early, year, vintage)
@@ -165,7 +163,7 @@ def _book(vintage: Floats, year: Floats, amount: Floats, kind: Indices, study_ye
     shape = (Transaction.BALANCE, len(vintages), len(years))
     cell = np.ravel_multi_index((kind, row, (year - years[0]).astype(np.intp)), shape)
     totals, counts = (sums(cell, each, math.prod(shape)).reshape(shape) for each in (amount, np.ones(len(cell))))
-    return _Book(vintages, years, totals, counts > 0, _DUST * sums(row, np.abs(amount)))
+    return _Book(vintages, years, totals, counts > 0, ROUNDING * sums(row, np.abs(amount)))
 
 
 def _outward_sign(amounts: Floats, sign: str, what: str, remedy: str) -> float:
@@ -182,7 +180,7 @@ def _outward_sign(amounts: Floats, sign: str, what: str, remedy: str) -> float:
 
 def _roll(book: _Book, study_year: float | None, sign: str) -> PlantLedger:
     added, retired, moved, sold = book.sums[: Transaction.OPENING]
-    remedy = 'name the usual one with the option "retirement_sign=negative"'
+    remedy = 'name the usual one with the option `retirement_sign="negative"`'
     retired = retired * _outward_sign(retired, sign, "Retirements", remedy)
     sold = sold * _outward_sign(sold, "auto", "Sales and transfers out", 'book those as a positive "transfer"')
     flow = added - retired + moved - sold
@@ -300,5 +298,5 @@ def _doubts(book: _Book, retired: Floats, entering: Floats, opened: Floats, acti
     if first == book.years[0] and not active[0] and active[1:2].any():
         yield (
             f"The opening balances were put at the start of {first:.0f}, a year with no activity. If they are "
-            'at its end, give the option "year_end_balances=yes".'
+            "at its end, give the option `year_end_balances=True`."
         )

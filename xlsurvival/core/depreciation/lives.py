@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.checks import Floats, require
+from xlsurvival.core.checks import Floats, floats, require
 from xlsurvival.core.curves import SurvivorCurve
-from xlsurvival.core.curves.numerical import gone_by
+from xlsurvival.core.curves.numerical import gone_by, integrate
 from xlsurvival.core.numerics.arithmetic import ratio
+from xlsurvival.core.numerics.tolerances import LAST_DIGIT
 
 _GONE = 1e-250  # a share surviving below this is none
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _FOREVER = 1e12
 _MOST_SLICES = 5_000
 
@@ -36,20 +36,13 @@ def equal_life_group(curve: SurvivorCurve, ages: Floats, horizon: float, slices:
     alive = curve.survival(ages)
     end = np.inf if curve.stops_early else min(curve.max_age, gone_by(curve)) + slices
     top = min(ages[-1] + horizon, _FOREVER, end)
-    cuts = np.minimum(ages + horizon, top)
-    corners = [ages, cuts, 0.5 * 1.1 ** np.arange(300), np.arange(_MOST_SLICES * slices), curve.breakpoints]
-    if np.isinf(curve.max_age):  # such a curve may fall at any speed
-        corners += [
-            curve.quantile(1 / (1 + np.exp(np.arange(-30, 31)))),
-            (ages + 0.25 ** np.arange(1, 6)[:, None]).ravel(),
-        ]
-    edges = np.unique(np.clip(np.concatenate(corners), min(ages[0], top), top))
-    half = np.diff(edges)[:, None] / 2
-    times = edges[:-1, None] + half * (1 + _NODES)
-    areas = (half * curve.survival(np.floor(times) + 0.5 if slices else times) / times**2) @ _WEIGHTS
-    beyond = np.append(np.cumsum(areas[::-1])[::-1], 0.0)
-    first, last = (beyond[np.searchsorted(edges, np.minimum(each, top))] for each in (ages, cuts))
-    unaccrued = np.clip(ratio(ages * (first - last), alive * (alive > _GONE), 0.0), 0, 1 - 1e-15)
+    ends, sliced_to = np.minimum([ages, ages + horizon], top), min(_MOST_SLICES * slices, top)
+    smooth = integrate(curve, lambda age, logs: np.exp(logs) / np.maximum(age, ages[0]) ** 2, top, edges=ends.ravel())
+    # Within a slice survival is level, so its part of the integral is exact.
+    edges = np.unique(np.clip(np.append(ends, np.arange(sliced_to + 1)), ends.min(), max(sliced_to, ends.min())))
+    steps = np.append(curve.survival(np.floor(edges[:-1]) + 0.5) * -np.diff(1 / edges), 0.0)
+    first, last = smooth.beyond(np.maximum(ends, sliced_to)) + np.interp(ends, edges, np.cumsum(steps[::-1])[::-1])
+    unaccrued = np.clip(ratio(ages * (first - last), alive * (alive > _GONE), 0.0), 0, 1 - LAST_DIGIT)
     return ages * unaccrued / (1 - unaccrued)
 
 
@@ -68,6 +61,6 @@ def percent_good(
     for share, argument in ((rate, "rate"), (salvage, "salvage"), (minimum, "minimum")):
         require(0 <= share <= 1, argument, "{:g} is not a fraction from 0 to 1. For 10% give 0.1.", share)
     remaining = curve.remaining_life(age)
-    lives = remaining, remaining + np.asarray(age, dtype=float)
-    left, whole = (-np.expm1(-np.log1p(rate) * life) for life in lives) if rate > 1e-15 else lives
+    lives = remaining, remaining + floats(age, "age")
+    left, whole = (-np.expm1(-np.log1p(rate) * life) for life in lives) if rate > LAST_DIGIT else lives
     return np.maximum(salvage + (1 - salvage) * ratio(left, whole, 0.0), minimum)

@@ -10,6 +10,7 @@ from xlsurvival.core.depreciation.ledger import PlantLedger
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import ratio, sums
+from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE, ROUNDING
 from xlsurvival.core.years import YearSpan, within, years_text
 
 METHODS = ("retirement rate", "original group", "individual unit")
@@ -66,7 +67,7 @@ def observed_life_table(
         raise NoAnswerError(
             f"No plant is exposed within these bands by the {method} method. The ledger has vintages {vintage[0]:.0f} "
             f"to {vintage[-1]:.0f} and years {ledger.year[0]:.0f} to {ledger.year[-1]:.0f}. Widen the bands.",
-            "options",
+            "placement",
         )
     exposures, retirements = (sums(interval[counted], grid[counted]) for grid in (ledger.exposed, ledger.retired))
     if method == "individual unit":
@@ -89,7 +90,7 @@ def observed_life_table(
 def _rate(retirements: Floats, exposures: Floats) -> Floats:
     """Retirement ratios. What rounding leaves of plant that has wholly retired is nothing."""
     rate = ratio(retirements, exposures, 0.0)
-    return np.where(rate > 1 - 1e-11, 1.0, np.maximum(rate, -1.0))
+    return np.where(rate > 1 - 10 * ROUNDING, 1.0, np.maximum(rate, -1.0))
 
 
 def _retired_alone(retirements: Floats) -> tuple[Floats, Floats]:
@@ -121,12 +122,12 @@ def _table_doubts(age: Floats, exposures: Floats, retirements: Floats, surviving
         )
     if np.any(unseen := ((exposures == 0) & (surviving > 0))[first:-1]):
         yield f"No plant is exposed at age {age[first:-1][unseen][0]:g}. The table is flat wherever none is."
-    if np.any(over := retirements > exposures + 1e-6 * exposures.max()):
+    if np.any(over := retirements > exposures + IMMATERIAL * exposures.max()):
         yield (
             f"Retirements exceed the exposures at age {age[over][0]:g}, since plant came in and retired within one "
             "year. No ratio was allowed above 1."
         )
-    if np.any(rises := np.diff(surviving) > 1e-9):
+    if np.any(rises := np.diff(surviving) > NEGLIGIBLE):
         yield f"The share surviving rises after age {age[:-1][rises][0]:g}."
 
 
@@ -135,7 +136,7 @@ def _record_doubts(ledger: PlantLedger, years: Floats, experience: YearSpan) -> 
     if len(quiet):
         yield f"The ledger has no rows for {years_text(quiet)}, so no retirements were counted then."
     if experience[1] is not None and experience[1] > ledger.year[-1]:
-        yield f'The experience band ends with the ledger, in {ledger.year[-1]:.0f}. The option "study_year" extends it.'
+        yield f"The experience band ends with the ledger, in {ledger.year[-1]:.0f}. The option `study_year` extends it."
     # Additions are often on record for longer than retirements are.
     start = int(np.argmax(ledger.retirements != 0))
     interval = np.maximum(ledger.year - np.array(ledger.vintages)[:, None], 0).astype(np.intp)
@@ -145,5 +146,5 @@ def _record_doubts(ledger: PlantLedger, years: Floats, experience: YearSpan) -> 
     if before.sum() >= 5 and missed > 0.05 * ledger.retirements.sum() > 0:
         yield (
             f"No retirement is on record before {ledger.year[start]:.0f}, though later years suggest some. If none "
-            f'were kept until then, give the option "experience_from={ledger.year[start]:.0f}".'
+            f"were kept until then, give the option `experience=({ledger.year[start]:.0f}, None)`."
         )

@@ -10,6 +10,7 @@ from xlsurvival.core.depreciation.plant import money_column
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import ratio, sums
+from xlsurvival.core.numerics.tolerances import ROUNDING
 from xlsurvival.core.years import YearSpan, check_span, within, year_column, years_text
 
 
@@ -70,7 +71,10 @@ def salvage_history(
             "salvage",
         )
     counted = within(year, band)
-    if not signs["retirements"] * amounts["retirements"][counted].sum() > 1e-12 * np.abs(amounts["retirements"]).sum():
+    if (
+        not signs["retirements"] * amounts["retirements"][counted].sum()
+        > ROUNDING * np.abs(amounts["retirements"]).sum()
+    ):
         raise NoAnswerError("Nothing retired in these years, so there is no cost to divide by.", "retirements")
     year, first = year[counted], year[counted].min()
     retired, gross, cost = (sums(year - first, signs[name] * values[counted]) for name, values in amounts.items())

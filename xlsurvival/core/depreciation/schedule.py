@@ -13,6 +13,7 @@ from xlsurvival.core.depreciation.plant import aged_plant, money_column, money_t
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import ratio
+from xlsurvival.core.numerics.tolerances import IMMATERIAL, LAST_DIGIT, NEGLIGIBLE, ROUNDING
 from xlsurvival.core.years import check_span, years_text
 
 PROCEDURES = ("ALG", "ELG")
@@ -103,9 +104,11 @@ def depreciation_schedule(
     require(-100 < net_salvage < 1, "net_salvage", "{:g} cannot be used. For -20% give -0.2.", net_salvage)
     non_negative(min_remaining_life, "min_remaining_life")
     if true_up_years is not None and technique == "remaining life":
-        raise InputError('Remaining life already recovers the imbalance. Add "technique=whole life".', "true_up_years")
+        raise InputError(
+            'Remaining life already recovers the imbalance. Add `technique="whole life"`.', "true_up_years"
+        )
     if slices and procedure != "ELG":
-        raise InputError('Only equal life groups are sliced. Add "procedure=ELG".', "slices")
+        raise InputError('Only equal life groups are sliced. Add `procedure="ELG"`.', "slices")
     rounded = _rounded if study_rounding else lambda values, places=0: values
 
     horizon = _horizon(study_year, final_year, final_month)
@@ -113,13 +116,13 @@ def depreciation_schedule(
     base, reserve_ratio = cost * (1 - net_salvage), rounded(1 - remaining / life, 5)
     theoretical = rounded(base * reserve_ratio, 0)
     book = theoretical.sum() if book_reserve is None else money_column(book_reserve, "book_reserve")[0]
-    ending = remaining < _ENDING
+    ending = remaining < _ENDING * (1 - NEGLIGIBLE)
     allocated = theoretical if book_reserve is None else rounded(_allocate(book, theoretical, base, ending), 0)
     future = np.maximum(rounded(base - allocated, 0), 0.0)
 
     if technique == "remaining life":
         # What the whole book reserve cannot cover of a vintage at the end of its life falls due within the year.
-        overdue = ending & (allocated < theoretical - 1e-12 * base)
+        overdue = ending & (allocated < theoretical - ROUNDING * base)
         accrual = rounded(ratio(future, np.where(overdue, 1.0, remaining), 0.0), 0)
         composite = ratio(future.sum(), accrual.sum())
     else:
@@ -131,9 +134,9 @@ def depreciation_schedule(
 
     vintage = study_year + 0.5 - age
     notes = [*_doubts(net_salvage, book, base.sum(), theoretical, book_reserve is not None), *_life_doubts(life)]
-    if cost[expired := (remaining == 0) & (cost > 0)].sum() > 1e-6 * cost.sum() and technique != "amortization":
+    if cost[expired := (remaining == 0) & (cost > 0)].sum() > IMMATERIAL * cost.sum() and technique != "amortization":
         fate = (
-            'Whole life goes on accruing on them, as "technique=amortization" would not.'
+            'Whole life goes on accruing on them, as `technique="amortization"` would not.'
             if technique == "whole life"
             else "They have no remaining life, and first call on the reserve."
         )
@@ -141,8 +144,12 @@ def depreciation_schedule(
             f"Vintages {years_text(vintage[expired])} ({cost[expired].sum() / cost.sum():.1%} of cost) have outlived "
             f"the curve. {fate}"
         )
-    if technique != "remaining life" and true_up_years is None and abs(book - theoretical.sum()) > 1e-6 * base.sum():
-        notes.append(f'Under {technique} the book reserve changes no accrual. The option "true_up_years" would.')
+    if (
+        technique != "remaining life"
+        and true_up_years is None
+        and abs(book - theoretical.sum()) > IMMATERIAL * base.sum()
+    ):
+        notes.append(f"Under {technique} the book reserve changes no accrual. The option `true_up_years` would.")
     columns = vintage, cost, theoretical, allocated, future, remaining, accrual, age, life, reserve_ratio
     return Schedule(*columns, float(book), float(composite), tuple(notes))
 
@@ -150,7 +157,7 @@ def depreciation_schedule(
 def _rounded(values: Floats, places: int) -> Floats:
     """Halves go away from zero, as on paper, though the float for 0.285 is a shade less."""
     scaled = np.abs(values) * 10.0**places
-    return np.asarray(np.sign(values) * np.floor(scaled * (1 + 1e-15) + 0.5) / 10.0**places)
+    return np.asarray(np.sign(values) * np.floor(scaled * (1 + LAST_DIGIT) + 0.5) / 10.0**places)
 
 
 def _horizon(study_year: int, final_year: int | None, final_month: int) -> float:
@@ -176,7 +183,7 @@ def _lives(
     """Each vintage's remaining life and average life."""
     ages, row = np.unique(age, return_inverse=True)
     remaining, life = average_life_group(curve, ages, horizon)
-    if not np.all(np.isfinite(remaining) & (life > 1e-6) & (life < 1e9)):
+    if not np.all(np.isfinite(remaining) & (life > IMMATERIAL) & (life < 1e9)):
         raise NoAnswerError("This curve's average life is not a usable number of years. Check its parameters.", "curve")
     if procedure == "ELG":
         remaining = rounded(np.maximum(equal_life_group(curve, ages, horizon, slices), min(floor, 1e9)), 2)
@@ -191,7 +198,7 @@ def _allocate(book: float, theoretical: Floats, base: Floats, ending: Mask) -> F
     if book >= base.sum():
         return base
     proportional = _in_proportion(theoretical, base.sum())
-    weights = np.maximum(theoretical, 1e-12 * base) if proportional else base
+    weights = np.maximum(theoretical, ROUNDING * base) if proportional else base
     if (surplus := book - theoretical.sum()) > 0:
         # Vintages fill up in the order of their room over their weight; `level` is the surplus for each unit of weight.
         room = np.maximum(base - theoretical, 0.0)
@@ -204,17 +211,18 @@ def _allocate(book: float, theoretical: Floats, base: Floats, ending: Mask) -> F
     to_last = surplus if not others.any() else np.clip(surplus + spare, -theoretical[ending].sum(), 0.0)
     shared = to_last * ratio(last, last.sum(), 0.0) + (surplus - to_last) * ratio(others, others.sum(), 0.0)
     allocated = theoretical + shared
-    return np.where(np.abs(allocated) > 1e-13 * base, allocated, 0.0)
+    return np.where(np.abs(allocated) > ROUNDING * base, allocated, 0.0)
 
 
 def _in_proportion(theoretical: Floats, base: float) -> bool:
     """Whether theoretical reserves can be shares. Some are negative where survivors outlive new plant."""
-    return bool(np.all(theoretical >= 0) and theoretical.sum() > 1e-9 * base)
+    return bool(np.all(theoretical >= 0) and theoretical.sum() > NEGLIGIBLE * base)
 
 
 def _life_doubts(life: Floats) -> Iterator[str]:
     if life.max() > _LONGEST:
-        yield f"The average life is {life.max():,.0f} years. If the curve is in days or hours, use CURVE_ALT on it."
+        remedy = "If the curve is in days or hours, use `accelerated_life` on it."
+        yield f"The average life is {life.max():,.0f} years. {remedy}"
 
 
 def _doubts(net_salvage: float, book: float, base: float, theoretical: Floats, booked: bool) -> Iterator[str]:
@@ -223,7 +231,7 @@ def _doubts(net_salvage: float, book: float, base: float, theoretical: Floats, b
             f"Net salvage is {net_salvage:.0%} of cost, so removal costs more than the plant did. "
             f"If {net_salvage:g}% is meant, give {net_salvage / 100:g}."
         )
-    if theoretical.min() < -1e-6 * base:
+    if theoretical.min() < -IMMATERIAL * base:
         yield "Some theoretical reserves are negative: on this curve, survivors have longer to live than new plant."
     if not booked:
         return

@@ -9,14 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 from xlsurvival.core.checks import Floats, check_choice, one_row_each, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.depreciation.plant import money_column, money_text
-from xlsurvival.core.depreciation.search import Candidates, Trial, search, winner_doubts
+from xlsurvival.core.depreciation.search import Candidates, Trial, trials, winner_doubts
 from xlsurvival.core.errors import InputError, NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 from xlsurvival.core.years import YearSpan, check_span, within, year_column, years_text
 
 SPR_METHODS = ("balances", "retirements")
 _FEWEST_TESTS = 3
-_EXACT = 1e-12
+_SLIP = 1e-4  # of a balance: what rounding in the books may leave
 _MOST_OPENING = 0.1  # of the mean tested balance
 
 
@@ -103,7 +104,7 @@ def _retirements(added: Floats, balance: Floats) -> Floats:
 
 
 def _inflows(year: Floats, added: Floats, balance: Floats) -> Iterator[str]:
-    if np.any(gained := _retirements(added, balance)[1:] < -1e-4 * np.nanmax(balance)):
+    if np.any(gained := _retirements(added, balance)[1:] < -_SLIP * np.nanmax(balance)):
         yield (
             f"The balance grows by more than the additions in {years_text(year[1:][gained])}. Check that balances are "
             "at the end of each year, and count plant that was transferred in among the additions."
@@ -138,7 +139,7 @@ def spr_fit(
     notes = list(_inflows(year, added, balance))
     known = np.flatnonzero(~np.isnan(balance))
     opening = balance[known[0]] - added[: known[0] + 1].sum()
-    opening = opening if opening > 1e-4 * balance[known[0]] else 0.0
+    opening = opening if opening > _SLIP * balance[known[0]] else 0.0
     added = np.concatenate([[added[0] + opening], added[1:]])
 
     actual = balance if method == "balances" else _retirements(added, balance)
@@ -153,7 +154,7 @@ def spr_fit(
     notes += _opening_doubts(opening, year[0], float(balance[tested].mean()))
     actual, added = actual[tested], added[: tested[-1] + 1]
     gone = np.max(np.cumsum(added)[tested] - balance[tested]) if method == "balances" else actual.sum()
-    if not gone > 1e-9 * added.sum() > 0 or not actual.mean() > 0:
+    if not gone > NEGLIGIBLE * added.sum() > 0 or not actual.mean() > 0:
         raise NoAnswerError("The tested years show no retirements, or no plant, so no life can be found.", "balances")
 
     ages, size = np.arange(0.5, len(added), dtype=np.float64), 2 ** (2 * len(added)).bit_length()
@@ -170,13 +171,13 @@ def spr_fit(
         return np.asarray((np.mean(simulated(surviving), axis=-1) / scale - 1) ** 2)
 
     def unmatched(trial: Trial) -> float:
-        return float(trial.misfit) if method == "retirements" and trial.misfit > _EXACT else 0.0
+        return float(trial.misfit) if method == "retirements" and trial.misfit > ROUNDING else 0.0
 
     def error(trial: Trial) -> float:
-        return max(float(np.sqrt(squares(trial.curve.survival(ages)))), _EXACT)
+        return max(float(np.sqrt(squares(trial.curve.survival(ages)))), ROUNDING)
 
-    found = search(candidates, ages, squares if method == "balances" else total_gap)
-    ranked = sorted((min(trials, key=lambda trial: (unmatched(trial), error(trial))) for trials in found), key=error)
+    found = trials(candidates, ages, squares if method == "balances" else total_gap)
+    ranked = sorted((min(lives, key=lambda trial: (unmatched(trial), error(trial))) for lives in found), key=error)
     errors = np.array([error(trial) for trial in ranked])
     experience = np.array([trial.curve.failure(ages[-1] - np.argmax(added > 0)) for trial in ranked])
     notes += winner_doubts(ranked, errors, tie=0.0005)
@@ -207,7 +208,7 @@ def _opening_doubts(opening: float, first_year: float, balance: float) -> Iterat
     if opening > _MOST_OPENING * balance:
         raise InputError(
             f"{found} Give the earlier years' additions, estimated if need be, or test only later years with the "
-            'option "from".',
+            "option `band`.",
             "additions",
         )
     if opening:
@@ -225,7 +226,7 @@ def turnover(years: ArrayLike, additions: ArrayLike, balances: ArrayLike) -> Tur
     year, added, balance = _history(years, additions, balances)
     placed = np.concatenate([[0.0], np.cumsum(added)])
     retired = placed[1:] - balance
-    usable = (retired > 1e-9 * placed[1:]) & (balance > 1e-9 * placed[1:])
+    usable = (retired > NEGLIGIBLE * placed[1:]) & (balance > NEGLIGIBLE * placed[1:])
     # The oldest plant that would still be there, if the oldest always went first, was placed during year `at`.
     at = np.searchsorted(placed, retired[usable], side="right") - 1
     period = np.full(len(year), np.nan)
@@ -240,7 +241,7 @@ def turnover(years: ArrayLike, additions: ArrayLike, balances: ArrayLike) -> Tur
         if abs(growth) > 0.01:
             notes.append(
                 f"The balance changed by {growth:+.1%} a year from {year[start]:.0f} to {year[last]:.0f}. The turnover "
-                "period is the average life only in a steady account; growth makes it too short. Use SPR_FIT."
+                "period is the average life only in a steady account; growth makes it too short. Use `spr_fit`."
             )
     opening = max(-float(retired[~np.isnan(retired)][0]), 0.0)
     return Turnover(year, added, balance, placed[1:] + opening, retired + opening, period, tuple(notes))

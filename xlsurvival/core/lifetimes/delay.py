@@ -1,6 +1,5 @@
 """The Weibull curve with a delay, before which nothing retires."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -15,10 +14,13 @@ from xlsurvival.core.lifetimes.estimates import DeltaMethod, Estimate, LifeFit
 from xlsurvival.core.lifetimes.likelihood import FLAT, WEIBULL, Likelihood, Point
 from xlsurvival.core.lifetimes.sample import Sample
 from xlsurvival.core.numerics.arithmetic import dot
+from xlsurvival.core.numerics.life_search import crossing
+from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE
 
 # The delays that are tried first, as shares of the age of the first retirement.
-_SHARES = np.append(np.linspace(0, 0.9, 13), 1 - np.geomspace(0.06, 1e-9, 27))
-_REMEDY = 'Fix the delay at a younger age with the option "delay=", or leave it out.'
+_SHARES = np.append(np.linspace(0, 0.9, 13), 1 - np.geomspace(0.06, NEGLIGIBLE, 27))
+_NUDGE = 1e-4  # of the delay's room below the first retirement
+_REMEDY = "Fix the delay at a younger age with the option `delay`, or leave it out."
 
 
 class _Best(NamedTuple):
@@ -37,7 +39,7 @@ class _NearTheDelay(DeltaMethod):
 
     def survival(self, age: Floats) -> tuple[Floats, Floats]:
         lower, upper = super().survival(age)
-        later = self.curve.quantile(np.geomspace(1e-6, 0.5, 100))
+        later = self.curve.quantile(np.geomspace(IMMATERIAL, 0.5, 100))
         floors = np.append(np.maximum.accumulate(super().survival(later)[0][::-1])[::-1], 0.0)
         return np.maximum(np.where(age < later[0], 0.0, lower), floors[np.searchsorted(later, age)]), upper
 
@@ -63,8 +65,6 @@ def fit_delay(sample: Sample, z: float) -> LifeFit:
     With exact ages the likelihood always grows without bound as the delay nears the first retirement and the shape
     falls below 1. That is no estimate, so where there is no other peak there is no answer.
     """
-    from scipy.optimize import brentq
-
     sample, first = sample.merged(), sample.first_retirement
 
     @cache
@@ -72,9 +72,6 @@ def fit_delay(sample: Sample, z: float) -> LifeFit:
         likelihood = Likelihood(WEIBULL, sample.after(share * first))
         point = likelihood.maximum()
         return _Best(point, likelihood.axis, _slope(delayed(likelihood.curve(point.theta), 0), likelihood.sample))
-
-    def root(function: Callable[[float], float], low: float, high: float) -> float:
-        return float(brentq(function, low, high, xtol=1e-14, rtol=1e-14, disp=False))
 
     shares = []
     for share in _SHARES.tolist():
@@ -88,16 +85,16 @@ def fit_delay(sample: Sample, z: float) -> LifeFit:
     peaks = [0.0] if best(0.0).slope <= 0 else []
     for low, high in pairwise(shares):
         if best(low).slope > 0 >= best(high).slope:
-            peaks.append(root(lambda share: best(share).slope, low, high))
+            peaks.append(crossing(lambda share: best(share).slope, low, high))
     heights = [best(share).point.value for share in shares]
     peak = max(peaks, key=lambda share: best(share).point.value, default=None)
     bounded = not len(sample.retired.age) or sample.retired.age[0] > first
     if np.ptp(heights[:3]) < FLAT * sample.retirements:
-        raise NoAnswerError(f"The records do not tell one delay from another. {_REMEDY}", "options.delay")
+        raise NoAnswerError(f"The records do not tell one delay from another. {_REMEDY}", "delay")
     if peak is None or (bounded and heights[-1] > best(peak).point.value):
         growth = "keeps rising" if bounded else "is unbounded"
         problem = f"The likelihood {growth} as the delay nears the first retirement, at {first:g}, and has no peak."
-        raise NoAnswerError(f"{problem} {_REMEDY}", "options.delay")
+        raise NoAnswerError(f"{problem} {_REMEDY}", "delay")
 
     found, delay = best(peak), peak * first
     level = found.point.value - z * z / 2
@@ -105,7 +102,7 @@ def fit_delay(sample: Sample, z: float) -> LifeFit:
     def limit(outward: list[float], end: float) -> float:
         for inside, share in pairwise([peak, *outward]):
             if best(share).point.value < level:
-                return first * root(lambda share: best(share).point.value - level, *sorted((inside, share)))
+                return first * crossing(lambda share: best(share).point.value - level, *sorted((inside, share)))
         return end
 
     lower = limit([share for share in reversed(shares) if share < peak], 0.0)
@@ -126,7 +123,7 @@ def fit_delay(sample: Sample, z: float) -> LifeFit:
 def _three_parameters(sample: Sample, at_peak: Likelihood, peak: Point, delay: float, z: float) -> DeltaMethod:
     """Add the delay's row to the information, by differences of the exact gradient."""
     room = min(delay, sample.first_retirement - delay)
-    step = 1e-4 * (sample.first_retirement - delay)
+    step = _NUDGE * (sample.first_retirement - delay)
     curve = delayed(at_peak.curve(peak.theta), 0)
 
     def gradient(delay: float) -> Floats:
@@ -137,7 +134,7 @@ def _three_parameters(sample: Sample, at_peak: Likelihood, peak: Point, delay: f
     row = (gradient(below) - gradient(delay + step)) / (delay + step - below) * [room, room, room * room]
     information = np.block([[peak.information, row[:2, None]], [row]])
     if not (np.isfinite(row).all() and np.linalg.eigvalsh(information)[0] > 0):
-        raise NoAnswerError(f"The records do not tell one delay from another. {_REMEDY}", "options.delay")
+        raise NoAnswerError(f"The records do not tell one delay from another. {_REMEDY}", "delay")
 
     def build(theta: Floats) -> Weibull:
         return delayed(at_peak.curve(theta[:2]), delay + float(theta[2]) * room)

@@ -2,20 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.checks import Floats, column
+from xlsurvival.core import limits
+from xlsurvival.core.checks import Floats, column, one_number, positive
 from xlsurvival.core.curves import SurvivorCurve
-from xlsurvival.core.frames import Framed
+from xlsurvival.core.errors import NoAnswerError
+from xlsurvival.core.frames import Frame, Framed
 from xlsurvival.core.lifetimes.laws import Law
-
-if TYPE_CHECKING:
-    import pandas as pd
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, SMALLEST
 
 Figure: TypeAlias = Callable[[SurvivorCurve], Any]
 _NUDGE = 1e-5
@@ -90,7 +90,7 @@ class DeltaMethod(Uncertainty):
 
 
 @dataclass(frozen=True)
-class LifeFit:
+class LifeFit(Framed):
     """A survivor curve fitted by maximum likelihood.
 
     Attributes:
@@ -107,7 +107,7 @@ class LifeFit:
     parameters: Mapping[str, Estimate]
     log_likelihood: float
     fitted: int
-    uncertainty: Uncertainty = field(repr=False)
+    uncertainty: Uncertainty
     notes: tuple[str, ...] = ()
 
     @property
@@ -127,16 +127,27 @@ class LifeFit:
     def quantile(self, share: float) -> Estimate:
         """The age by which a share of the units have retired."""
         with np.errstate(all="ignore"):
-            return self.uncertainty.life(lambda curve: curve.quantile(share))
+            return self.uncertainty.life(lambda curve: curve.quantile(one_number(share, "share")))
 
     def survival(self, ages: ArrayLike) -> SurvivalBand:
         age = column(ages, "ages", minimum=0)
         with np.errstate(all="ignore"):
             return SurvivalBand(age, self.curve.survival(age), *self.uncertainty.survival(age))
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The parameters, the mean and the median, one row each, with their errors and limits."""
-        import pandas as pd
+    def survival_table(self, step: float | None = None, to: float | None = None) -> SurvivalBand:
+        """Survival at each `step` of age up to `to`: by default 40 to 100 round steps, until 99% have retired."""
+        last = float(self.curve.quantile(0.99)) if to is None else positive(to, "to")
+        if not SMALLEST < last < 1 / SMALLEST:
+            raise NoAnswerError("This curve has no natural last age. Give one with the option `to`.")
+        rounded = 10 ** np.floor(np.log10(last / 100)) * np.array([1, 2, 5, 10])
+        width = rounded[np.argmax(rounded * 100 >= last)] if step is None else positive(step, "step")
+        limits.check_limit(last / width, limits.TABLE_ROWS, "rows", "Give a longer step.", "step")
+        return self.survival(np.arange(np.ceil(last / width - NEGLIGIBLE) + 1) * width)
 
-        rows = {**self.parameters, "mean": self.mean, "median": self.median}
-        return pd.DataFrame(list(rows.values()), index=list(rows))
+    def columns(self) -> dict[str, Any]:
+        rows = zip(*self.parameters.values(), self.mean, self.median, strict=True)
+        return dict(zip(Estimate._fields, map(np.array, rows), strict=True))
+
+    def to_frame(self) -> Frame:
+        """The parameters, the mean and the median, one row each, with their errors and limits."""
+        return super().to_frame().set_axis([*self.parameters, "mean", "median"])

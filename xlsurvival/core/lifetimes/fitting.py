@@ -3,24 +3,23 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlsurvival.core import limits
 from xlsurvival.core.checks import require
 from xlsurvival.core.curves import IOWA_TYPES
 from xlsurvival.core.errors import InputError, NoAnswerError
+from xlsurvival.core.frames import Framed
 from xlsurvival.core.lifetimes.delay import delayed, fit_delay
 from xlsurvival.core.lifetimes.estimates import DeltaMethod, LifeFit
 from xlsurvival.core.lifetimes.iowa import IowaSearch, condensed
 from xlsurvival.core.lifetimes.likelihood import LAW_FAMILIES, LawFamily, Likelihood
-from xlsurvival.core.lifetimes.sample import SAME_AGE, Intervals, Sample
+from xlsurvival.core.lifetimes.sample import SAME_AGE, Intervals, Sample, as_sample
 from xlsurvival.core.numerics.arithmetic import dot
 from xlsurvival.core.product_limit import deviate
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Delay: TypeAlias = float | Literal["free"]
 
@@ -29,11 +28,11 @@ _TYPES = tuple(name for name in IOWA_TYPES if name != "SQ")
 MODELS = (*_FAMILIES, "iowa", "best")
 _FEW_RETIREMENTS = 10
 _CLOSE_AIC = 2
-_ONLY_WEIBULL = 'Only a Weibull curve has a delay. Leave it out, or give "model=weibull".'
+_ONLY_WEIBULL = 'Only a Weibull curve has a delay. Leave it out, or give `model="weibull"`.'
 
 
 @dataclass(frozen=True)
-class Ranking:
+class Ranking(Framed):
     """Fits from best to worst by Akaike's criterion, and for each model that has none, why."""
 
     fits: tuple[LifeFit, ...]
@@ -54,14 +53,14 @@ class Ranking:
         )
         return replace(best, notes=(*best.notes, note))
 
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
+    def columns(self) -> dict[str, Any]:
         rows = [(fit.model, fit.curve.text, fit.log_likelihood, fit.aic, fit.curve.mean) for fit in self.fits]
-        return pd.DataFrame(rows, columns=["model", "curve", "log_likelihood", "aic", "mean"])
+        return dict(zip(("model", "curve", "log_likelihood", "aic", "mean"), zip(*rows, strict=True), strict=True))
 
 
-def life_fit(sample: Sample, model: str = "weibull", *, delay: Delay = 0.0, confidence: float = 0.95) -> LifeFit:
+def life_fit(
+    sample: Sample | ArrayLike, model: str = "weibull", *, delay: Delay = 0.0, confidence: float = 0.95
+) -> LifeFit:
     """Fit a survivor curve by maximum likelihood.
 
     Args:
@@ -73,30 +72,32 @@ def life_fit(sample: Sample, model: str = "weibull", *, delay: Delay = 0.0, conf
     Raises:
         NoAnswerError: The likelihood has no peak.
     """
-    if model not in MODELS and model not in _TYPES:
-        reason = "An SQ curve retires every unit at one age, so it has no likelihood. " if model == "SQ" else ""
-        raise InputError(f"{reason}Give {', '.join(MODELS)}, or an Iowa type such as R2.5.", "options.model")
-    require(not delay or model in ("weibull", "best"), "options.delay", _ONLY_WEIBULL)
+    if str(model) not in MODELS + _TYPES:
+        reason = "An SQ curve retires every unit at one age, so it has no likelihood. " if str(model) == "SQ" else ""
+        raise InputError(f"{reason}Give {', '.join(MODELS)}, or an Iowa type such as R2.5.", "model")
+    require(not delay or model in ("weibull", "best"), "delay", _ONLY_WEIBULL)
     if model in ("iowa", "best"):
         return rank_models(sample, iowa=model == "iowa", delay=delay, confidence=confidence).best
     z = deviate(confidence)
     with np.errstate(all="ignore"):
-        sample = _prepared(sample, delay, shape_is_free=model in _FAMILIES and model != "exponential")
+        sample = _prepared(as_sample(sample), delay, shape_is_free=model in _FAMILIES and model != "exponential")
         if model in _FAMILIES:
             return _noted(_fit_family(_FAMILIES[model], sample, delay, z), sample)
         return _noted(IowaSearch(model, _for_iowa(sample, 1)).fit(z, fitted=1), sample)
 
 
-def rank_models(sample: Sample, *, iowa: bool = False, delay: Delay = 0.0, confidence: float = 0.95) -> Ranking:
+def rank_models(
+    sample: Sample | ArrayLike, *, iowa: bool = False, delay: Delay = 0.0, confidence: float = 0.95
+) -> Ranking:
     """Fit and rank the five families and the best Iowa curve or, with `iowa`, every Iowa type.
 
     An Iowa type's letter and number count as two fitted parameters. The delay is the Weibull curve's alone.
     """
-    require(not (delay and iowa), "options.delay", _ONLY_WEIBULL)
+    require(not (delay and iowa), "delay", _ONLY_WEIBULL)
     z = deviate(confidence)
     fits, refused = [], {}
     with np.errstate(all="ignore"):
-        sample = _prepared(sample, delay, shape_is_free=True).merged()
+        sample = _prepared(as_sample(sample), delay, shape_is_free=True).merged()
         searches, shorter = [], _for_iowa(sample, len(_TYPES))
         for family in () if iowa else LAW_FAMILIES:
             try:
@@ -132,10 +133,10 @@ def _prepared(sample: Sample, delay: Delay, shape_is_free: bool) -> Sample:
     first = sample.first_retirement
     if delay and delay != "free":
         problem = f"{{:g}} cannot be used. Give 0 or more, and less than the age of the first retirement, {first:g}."
-        require(0 < delay < first, "options.delay", problem, delay)
+        require(0 < delay < first, "delay", problem, delay)
     if first == 0 and sample.oldest > 0:
         if delay == "free":
-            raise NoAnswerError("A unit retired at age 0, so there is no delay. Leave it out.", "options.delay")
+            raise NoAnswerError("A unit retired at age 0, so there is no delay. Leave it out.", "delay")
         sample = _without_zeros(sample)
     within = sample.within
     seen_in_service = len(sample.retired.age) or sample.censored.age.any()
@@ -148,8 +149,8 @@ def _prepared(sample: Sample, delay: Delay, shape_is_free: bool) -> Sample:
         )
     if shape_is_free and sample.last_in_service <= sample.first_retirement * (1 + SAME_AGE):
         raise NoAnswerError(
-            f"No finite estimate exists: no unit is known to outlive the first retirement, at {first:g}, so the "
-            'spread of lives cannot be fitted. Add records, or fix the shape with "model=R3" or "model=exponential".'
+            f"No finite estimate exists: no unit is known to outlive the first retirement, at {first:g}, so the spread "
+            'of lives cannot be fitted. Add records, or fix the shape with `model="R3"` or `model="exponential"`.'
         )
     return sample
 

@@ -11,6 +11,8 @@ from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.lifetimes.estimates import Estimate, Figure, LifeFit, Uncertainty
 from xlsurvival.core.lifetimes.likelihood import FLAT
 from xlsurvival.core.lifetimes.sample import Group, Sample
+from xlsurvival.core.numerics.life_search import crossing, lowest
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 
 _MOST_AGES = 1000
 _BINS = 100
@@ -41,7 +43,7 @@ def _condensed(group: Group) -> Group:
     offset = age / np.repeat(mean, sizes) - 1
     variance, third = (np.add.reduceat(weight * offset**power, first) / units for power in (2, 3))
     # Gauss's rule of two points, which is exact for a cubic and stays inside its bin.
-    single = (sizes == 1) | ~(variance > 1e-24)
+    single = (sizes == 1) | ~(variance > ROUNDING**2)
     lean = third / variance / 2
     reach = np.sqrt(variance + lean * lean)
     older = (1 - lean / reach) / 2
@@ -86,8 +88,6 @@ class IowaSearch:
     """The best life for one type, on a `condensed` sample. Limits are found only if `fit` asks for them."""
 
     def __init__(self, name: str, sample: Sample) -> None:
-        from scipy.optimize import minimize_scalar
-
         self.shape, self.sample = Iowa(name, 1), sample
         self.shortest = sample.last_in_service / self.shape.max_age or sample.first_retirement / 100
         start = self.shape.breakpoints[0]
@@ -100,11 +100,11 @@ class IowaSearch:
         if self.heights[top] == _IMPOSSIBLE:
             raise NoAnswerError(
                 f"No life lets Iowa {name} hold both a retirement by age {sample.first_retirement:g} and a unit of "
-                f'age {sample.last_in_service:g}. Try a wider curve, or "model=iowa" for the best type.'
+                f'age {sample.last_in_service:g}. Try a wider curve, or `model="iowa"` for the best type.'
             )
         bounds = self.grid[max(top - 1, 0)], self.grid[min(top + 1, len(self.grid) - 1)]
-        found = minimize_scalar(lambda x: -self._height(x), bounds=bounds, method="bounded", options={"xatol": 1e-9})
-        self.log_likelihood, self.peak = max((-float(found.fun), float(found.x)), (self.heights[top], self.grid[top]))
+        found = lowest(lambda stretch: -self._height(stretch), *bounds)
+        self.log_likelihood, self.peak = max((self._height(found), found), (self.heights[top], self.grid[top]))
         certain = not len(sample.retired.age) and self.log_likelihood > -FLAT * sample.retirements
         if certain or self.grid[top] == _STRETCHES[-1]:
             raise NoAnswerError(f"The records do not settle the life of an Iowa {name} curve. Add more of them.")
@@ -113,8 +113,8 @@ class IowaSearch:
     def _add_teeth(self) -> None:
         """Where a density steps down, the likelihood steps up as each retirement comes inside the step."""
         corners = self.shape.breakpoints[:-1]
-        steps = corners[self.shape.density(corners * (1 - 1e-9)) > self.shape.density(corners) * 1.1 + 1e-3]
-        teeth = np.log(np.divide.outer(self.sample.retired.age, steps * self.shortest)).ravel() + 1e-12
+        steps = corners[self.shape.density(corners * (1 - NEGLIGIBLE)) > self.shape.density(corners) * 1.1 + 0.001]
+        teeth = np.log(np.divide.outer(self.sample.retired.age, steps * self.shortest)).ravel() + ROUNDING
         teeth = teeth[teeth > 0]
         if len(teeth):
             teeth = teeth[np.argsort(np.abs(teeth - self.grid[np.argmax(self.heights)]))[:_MOST_TEETH]]
@@ -127,14 +127,12 @@ class IowaSearch:
 
     def _limits(self, z: float) -> tuple[float, float]:
         """The lives on each side at which the log-likelihood is z² / 2 below its peak."""
-        from scipy.optimize import brentq
-
         level = self.log_likelihood - z * z / 2
 
         def life(beyond: Floats, otherwise: float) -> float:
             if not len(beyond):
                 return otherwise
-            stretch = brentq(lambda x: self._height(x) - level, self.peak, beyond[0], xtol=1e-11, disp=False)
+            stretch = crossing(lambda stretch: self._height(stretch) - level, self.peak, beyond[0])
             return self.shortest * float(np.exp(stretch))
 
         outside = self.grid[self.heights < level]

@@ -2,24 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from xlsurvival.core.checks import Floats, check_confidence, non_negative, require
+from xlsurvival.core.checks import Floats, check_confidence, non_negative, one_number, require
 from xlsurvival.core.curves import Tabulated
 from xlsurvival.core.errors import InputError, NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.lifetimes.estimates import Estimate
-from xlsurvival.core.lifetimes.sample import SAME_AGE, Group, Sample
+from xlsurvival.core.lifetimes.sample import SAME_AGE, Group, Sample, as_sample
 from xlsurvival.core.numerics.arithmetic import dot
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 from xlsurvival.core.product_limit import deviate, greenwood, log_log_limits
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_HALF = 0.5 + 1e-10  # a product that is one half may come out a hair above it
-_DROP = 1e-9  # the relative width of a step, in a curve made of straight lines
+_HALF = 0.5 + 100 * ROUNDING  # a product that is one half may come out a hair above it
 
 
 @dataclass(frozen=True)
@@ -55,14 +53,14 @@ class KaplanMeier(Framed):
     def upper(self) -> Floats:
         return self._limits[1]
 
-    def to_frame(self) -> "pd.DataFrame":
-        return super().to_frame().assign(lower=self.lower, upper=self.upper)
+    def columns(self) -> dict[str, Any]:
+        return super().columns() | {"lower": self.lower, "upper": self.upper}
 
     def at(self, age: float) -> Estimate:
         """Survival at any age that the records reach."""
-        require(age >= 0, "age", "{:g} cannot be used. Give 0 or more.", age)
+        require(one_number(age, "age") >= 0, "age", "{:g} cannot be used. Give 0 or more.", age)
         if age > self.age[-1] * (1 + SAME_AGE) and self.survival[-1] > 0:
-            raise NotReachedError(f"The records stop at age {self.age[-1]:g}. Use LIFE_FIT to look beyond them.")
+            raise NotReachedError(f"The records stop at age {self.age[-1]:g}. Use `life_fit` to look beyond them.")
         row = int(np.searchsorted(self.age, age * (1 + SAME_AGE), side="right")) - 1
         if row < 0:
             return Estimate(1.0, 0.0, 1.0, 1.0)
@@ -96,7 +94,7 @@ class KaplanMeier(Framed):
         if self.survival[-1] > 0:
             raise NotReachedError(
                 f"{100 * self.survival[-1]:.3g}% survive at the oldest age on record, so the mean life lies beyond the "
-                "data. Use the restricted mean, or fit a curve with LIFE_FIT."
+                "data. Use the restricted mean, or fit a curve with `life_fit`."
             )
         return self.restricted_mean
 
@@ -108,7 +106,7 @@ class KaplanMeier(Framed):
             raise NotReachedError("No unit is older than 0, so there is no curve. Check the ages.")
         drops = np.flatnonzero(self.retired)
         age, survival = self.age[drops], self.survival[drops]
-        brink = np.maximum(age * (1 - _DROP), np.append(0.0, age)[:-1])
+        brink = np.maximum(age * (1 - NEGLIGIBLE), np.append(0.0, age)[:-1])
         ages = np.append(np.column_stack([brink, age]), self.age[-1])
         shares = np.append(np.column_stack([np.append(1.0, survival)[:-1], survival]), self.survival[-1])
         last_of_its_age = np.append(np.diff(ages) > 0, True)
@@ -119,7 +117,7 @@ class KaplanMeier(Framed):
         if shares[row] > _HALF:
             raise NotReachedError(
                 f"{what} has not fallen to one half by age {self.age[-1]:g}, the oldest on record. "
-                "Fit a curve with LIFE_FIT to look beyond the data."
+                "Fit a curve with `life_fit` to look beyond the data."
             )
         self._trust(row)
         return float(self.age[row])
@@ -136,12 +134,12 @@ def _collapse(age: Floats, survival: Floats) -> str | None:
     end = age[np.argmin(survival)]
     return (
         f"Every unit under observation at age {end:g} retired, which puts survival at 0 although older units entered "
-        f'later. Start after that age with the option "from={end:.12g}", or use LIFE_FIT.'
+        f"later. Start after that age with the option `start={end:.12g}`, or use `life_fit`."
     )
 
 
 def kaplan_meier(
-    sample: Sample, *, start: float | None = None, confidence: float = 0.95, plain_limits: bool = False
+    sample: Sample | ArrayLike, *, start: float | None = None, confidence: float = 0.95, plain_limits: bool = False
 ) -> KaplanMeier:
     """Survival with Greenwood's error and log-log limits.
 
@@ -153,6 +151,7 @@ def kaplan_meier(
         confidence: Of the limits.
         plain_limits: Put them an equal distance to each side of survival, cut off at 0 and 1.
     """
+    sample = as_sample(sample)
     require(not len(sample.within.weight), "sample", "This holds intervals. Give exact ages, or fit a curve.")
     check_confidence(confidence)
     gone, lost, entered = sample.retired.merged(), sample.censored.merged(), sample.entered.merged()
@@ -172,7 +171,7 @@ def kaplan_meier(
         staying = at_risk - entered.reaching(age) - retired
         # Fractions do not cancel exactly, and a sliver must not survive an age at which every unit retired.
         whole = all(np.array_equal(group.weight, np.floor(group.weight)) for group in (gone, lost, entered))
-        at_risk = retired + np.where(staying > (0 if whole else 1e-12) * at_risk, staying, 0.0)
+        at_risk = retired + np.where(staying > (0 if whole else ROUNDING) * at_risk, staying, 0.0)
     _, survival, error = greenwood(at_risk, retired)
     if problem := _collapse(age, survival):
         notes.append(problem)
@@ -189,7 +188,7 @@ def _unwatched(gone: Group, lost: Group, entered: Group, first_entry: float, sta
         notes.append(f"No unit was observed before age {first_entry:g}, so survival is among those that reach it.")
     entries = entered.age[entered.age > max(first_entry, start)]
     if len(entries):
-        gaps = entries[entered.reaching(entries) >= (gone.reaching(entries) + lost.reaching(entries)) * (1 - 1e-12)]
+        gaps = entries[entered.reaching(entries) >= (gone.reaching(entries) + lost.reaching(entries)) * (1 - ROUNDING)]
         if len(gaps):
             since = max(group.age[group.age < gaps[0]].max(initial=0) for group in (gone, lost))
             others = f", nor in {len(gaps) - 1:,} later gaps" if len(gaps) > 1 else ""

@@ -35,5 +35,5 @@ def late_start_notes(units: ServiceAges) -> list[str]:
     return [
         f"No removal is on record before {years_of(np.array(first)) if units.dated else np.floor(first):.0f}, though "
         f"the later rates of removal imply {expected:,.0f} or more. "
-        'If the records begin about then, give the option "observed_from", or lives come out too long.'
+        "If the records begin about then, give the option `observed_from`, or lives come out too long."
     ]

@@ -16,6 +16,7 @@ from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.lifetimes.laws import Law, Normal, Slopes, SmallestExtreme, StandardLogistic
 from xlsurvival.core.lifetimes.sample import Group, Sample
 from xlsurvival.core.numerics.arithmetic import dot
+from xlsurvival.core.numerics.tolerances import ROUNDING, SMALLEST
 
 _BLOCK = 8192  # records at a time, so that every temporary array stays in the processor's cache
 _MOST_STEPS = 150
@@ -47,8 +48,8 @@ class LawFamily:
     cut_at_zero: bool = False
 
 
-_FALLING = 'as when retirements thin out fast with age. Try "model=exponential", or add records of young units.'
-_NOT_RISING = 'as when the risk of retirement does not rise with age. Try "model=weibull".'
+_FALLING = 'as when retirements thin out fast with age. Try `model="exponential"`, or add records of young units.'
+_NOT_RISING = 'as when the risk of retirement does not rise with age. Try `model="weibull"`.'
 WEIBULL = LawFamily(
     "Weibull", SmallestExtreme(), lambda at, by: Weibull(float(np.exp(at)), 1 / by), ("shape", "scale"), _FALLING
 )
@@ -159,7 +160,7 @@ class Likelihood:
         """Climb by Newton's method, with steps that are turned uphill and shortened where they must be."""
         sample = self.sample
         if start is None:
-            surviving = np.log1p(-np.clip(sample.retirements / sample.units, 1e-300, 0.5))
+            surviving = np.log1p(-np.clip(sample.retirements / sample.units, SMALLEST, 0.5))
             highest = max(x.max(initial=0) for x in (self.retired.age, self.censored.age, self.lower))
             start = np.array([float(self.family.law.z_at(surviving)) - max(highest - 4, 0), 0.0])[: self.free]
         point = self.at(start)
@@ -175,7 +176,7 @@ class Likelihood:
                 break
             longest = np.array([5 + abs(point.theta[0]), 1.0])[: self.free]
             step /= max(1.0, np.abs(step / longest).max())
-            rounding = 1e-11 * (abs(point.value) + abs(self.constant) + sample.retirements)
+            rounding = 10 * ROUNDING * (abs(point.value) + abs(self.constant) + sample.retirements)
             for _ in range(40):
                 trial = self.at(point.theta + step)
                 if _is_finite(trial) and trial.value >= point.value - rounding:

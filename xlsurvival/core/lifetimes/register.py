@@ -33,6 +33,11 @@ class RegisterAges(Framed):
     vintage: Floats
     notes: tuple[str, ...]
 
+    @property
+    def in_service(self) -> Floats:
+        """The units of each row that are still in service."""
+        return np.where(self.retired, 0.0, self.quantity)
+
 
 def _in_years(moment: Any, at_its_end: bool) -> float:
     """The start or the end of a day, or of a whole year, as a year with a fraction."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.checks import Floats, Mask, column, require, same_length
+from xlsurvival.core.checks import Floats, Mask, column, floats, require, same_length
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.arithmetic import sums
 
@@ -115,7 +115,7 @@ class Sample:
     ) -> "Sample":
         """Units in service at the lower age and retired by the upper, which is NaN or infinite for a survivor."""
         lower = column(lower_ages, "lower_ages", minimum=0)
-        upper = np.atleast_1d(np.asarray(upper_ages))
+        upper = floats(upper_ages, "upper_ages")
         upper = column(np.where(upper == np.inf, np.nan, upper), "upper_ages", minimum=0, missing=True)
         same_length(lower_ages=lower, upper_ages=upper)
         problem = "{:g} is below the lower age, {:g}. Correct one of them, or leave this blank for a survivor."
@@ -166,10 +166,14 @@ class Sample:
         return Sample(retired, censored, within, entered, max(self.first_entry - delay, 0.0), self.notes)
 
 
+def as_sample(sample: Sample | ArrayLike) -> Sample:
+    """A sample, or one of the bare ages at which units retired."""
+    return sample if isinstance(sample, Sample) else Sample.from_ages(sample)
+
+
 def _flags(retired: ArrayLike) -> Mask:
-    flags = np.asarray(retired)
-    if flags.dtype == bool and flags.ndim == 1:
-        return flags
+    if isinstance(retired, np.ndarray) and retired.dtype == bool and retired.ndim == 1:
+        return retired
     numbers = column(retired, "retired")
     require((numbers == 0) | (numbers == 1), "retired", "{:g} is not clearly yes or no. Give 1 or 0.", numbers)
     return np.asarray(numbers == 1)

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.checks import Floats, non_negative, positive, require
+from xlsurvival.core.checks import Floats, from_zero, non_negative, positive
 from xlsurvival.core.curves import Lognormal, SurvivorCurve
 from xlsurvival.core.curves.proportional import innermost
 from xlsurvival.core.errors import InputError, NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.maintenance.policies import MinimalRepair, Renewal
+from xlsurvival.core.numerics.tolerances import ROUNDING
 
 _SLIGHT_SAVING = 1e-3
 
@@ -59,10 +60,8 @@ class CostPlan(Framed):
 
 
 def _rates(policy: Renewal | MinimalRepair, tau: ArrayLike) -> Floats:
-    ages = np.asarray(tau, dtype=float)
-    require(ages >= 0, "tau", "{:g} cannot be used. Give 0 or more.", ages)
     with np.errstate(all="ignore"):
-        return policy.rate(ages)
+        return policy.rate(from_zero(tau, "tau"))[()]
 
 
 def _typical_life(curve: SurvivorCurve) -> float:
@@ -79,8 +78,8 @@ def _policy(
     if non_negative(force, "force") and 20 / force < _typical_life(curve) < math.inf:
         raise InputError(
             "At this rate, a cost at the median life is worth less than 1e-8 of itself. "
-            'If the curve is not in years, say so, as in "units_per_year=8760".',
-            "options.discount_rate",
+            "If the curve is not in years, say so, as in `units_per_year=8760`.",
+            "force",
         )
     return (MinimalRepair if minimal_repair else Renewal)(curve, *costs, force)
 
@@ -88,7 +87,7 @@ def _policy(
 def _best(policy: Renewal | MinimalRepair) -> tuple[float, float, float, tuple[str, ...]]:
     """The best age, its cost rate, that of running to failure, and the notes."""
     curve, notes = policy.curve, []
-    if policy.planned < 1e-12 * policy.failure:
+    if policy.planned < ROUNDING * policy.failure:
         raise NoAnswerError("A planned stop is all but free here, so the sooner the better. Check both figures' units.")
     with np.errstate(all="ignore"):
         tau, rate, never = policy.best()
@@ -119,6 +118,12 @@ def best_availability(curve: SurvivorCurve, repair_time: float, pm_time: float) 
     policy = Renewal(curve, non_negative(repair_time, "repair_time"), positive(pm_time, "pm_time"))
     tau, downtime, never, notes = _best(policy)
     return AvailabilityPlan(tau, 1 / (1 + downtime), 1 / (1 + never), policy.failures(tau), notes)
+
+
+def force_of_interest(discount_rate: float, units_per_year: float = 1.0, *, continuous: bool = False) -> float:
+    """The continuous rate of interest, for each unit of a curve's time."""
+    yearly = non_negative(discount_rate, "discount_rate")
+    return (yearly if continuous else math.log1p(yearly)) / positive(units_per_year, "units_per_year")
 
 
 def cost_rate(

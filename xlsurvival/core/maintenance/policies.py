@@ -17,6 +17,7 @@ from xlsurvival.core.curves.numerical import DEPTH, Numerical, integrate, life_s
 from xlsurvival.core.errors import NoAnswerError, NotReachedError
 from xlsurvival.core.maintenance.search import JUST_BEFORE, Cycle, local_minima
 from xlsurvival.core.maintenance.weibull import best_for_weibull
+from xlsurvival.core.numerics.tolerances import LAST_DIGIT, NEGLIGIBLE, ROUNDING, SMALLEST
 
 # The cumulative hazard past which fewer units are left than rounding can tell from none.
 _NONE_LEFT = 36.0
@@ -52,7 +53,7 @@ class Policy:
         curve = self.curve
         if end == curve.max_age and not curve.stops_early:
             # A curve that drops to nothing has its best age at the very end, so the search runs a little past it.
-            end = min(end * (1 + 1e-9), curve.aging.horizon if isinstance(curve, Aged) else math.inf)
+            end = min(end * (1 + NEGLIGIBLE), curve.aging.horizon if isinstance(curve, Aged) else math.inf)
         return local_minima(cycle, curve, end)
 
 
@@ -117,7 +118,7 @@ class Renewal(Policy):
         left = self._weight(ages, curve.log_survival(ages * JUST_BEFORE))
         ages, left = ages[left > math.exp(-_NONE_LEFT)], left[left > math.exp(-_NONE_LEFT)]
         ratios, whole = cycle.ratio(ages), float(to(np.asarray(end)))
-        if not whole > 1e-290 * self.failure:
+        if not whole > SMALLEST / NEGLIGIBLE * self.failure:
             raise NoAnswerError("These lives are too short to compute with. Check the curve and its unit.", "curve")
         lowest, never = ratios.min(initial=np.inf), float(self._net(self.failure / whole))
         if curve.stops_early and end == curve.max_age:
@@ -127,7 +128,7 @@ class Renewal(Policy):
             if lowest > min(self.failure / (whole + unseen), cycle.ratio(np.asarray(end))):
                 raise _stops_short(curve)
             never = math.nan
-        elif lowest > self.failure / whole * (1 - 1e-9):
+        elif lowest > self.failure / whole * (1 - NEGLIGIBLE):
             # So near to running to failure, only the saving itself has digits enough to tell which is better.
             savings = (excess / self.failure * whole * left - beyond(ages)) / to(ages)
             if savings.max(initial=0) == 0:
@@ -149,7 +150,7 @@ class MinimalRepair(Policy):
         if force:
             last = min(end, curve.max_age * JUST_BEFORE, self._longest)
             waiting = integrate(
-                curve, lambda age, logs: np.minimum(-logs, 1e200) * np.exp(-force * age), last, noise=1e-15
+                curve, lambda age, logs: np.minimum(-logs, 1e200) * np.exp(-force * age), last, noise=LAST_DIGIT
             )
 
         def totals(age: Floats) -> tuple[Floats, Floats]:
@@ -189,7 +190,7 @@ class MinimalRepair(Policy):
         else:
             ages = np.array([0.5, 1.0]) * self._far_out(1e12)
             near, far = -self.failure * curve.log_survival(ages) / ages
-        return float(far) if math.isclose(near, far, rel_tol=1e-9) else 0.0 if far < near else math.inf
+        return float(far) if math.isclose(near, far, rel_tol=NEGLIGIBLE) else 0.0 if far < near else math.inf
 
     def best(self) -> Optimum:
         """The replacement age with the lowest cost rate."""
@@ -209,7 +210,7 @@ class MinimalRepair(Policy):
             later = -self.failure * float(curve.log_survival(end)) / end
             if self.force:
                 later = self.force * cost + later * math.exp(-self.force * end)
-            if ratios.min(initial=np.inf) < min(later, cost / length * (1 + 1e-9)) * (1 - 1e-12):
+            if ratios.min(initial=np.inf) < min(later, cost / length * (1 + NEGLIGIBLE)) * (1 - ROUNDING):
                 tau = float(ages[ratios.argmin()])
                 # Near an end of the search's own making, a minimum may be only the latest ripple of a long fall.
                 if self.failures(tau) < self.failures(end) / 2 or end == curve.max_age:

@@ -13,10 +13,11 @@ import numpy as np
 from xlsurvival.core.checks import Floats, Mask
 from xlsurvival.core.curves import Aged, SurvivorCurve
 from xlsurvival.core.numerics.quadrature import ladder, subdivided
+from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE, NO_WIDTH, ROUNDING, SETTLED
 
 # A replacement forestalls a failure at that very age, so a cycle is read this little before it.
-JUST_BEFORE = 1 - 1e-12
-_TIE = 1 + 1e-11
+JUST_BEFORE = 1 - ROUNDING
+_TIE, _BESIDE = 1 + 10 * ROUNDING, 100 * ROUNDING  # ratios that are one, and how far from a corner an age is at it
 _ENOUGH_INTERVALS, _MOST_TURNS, _MOST_MINIMA = 50, 100_000, 2_000
 
 
@@ -60,7 +61,7 @@ class _Search:
             points = subdivided(left, right, parts)
             possible = self.look(points)[1]
             left, right = points[:, :-1][possible], points[:, 1:][possible]
-            if np.all(right - left < 1e-6 * right) or (len(left) > _ENOUGH_INTERVALS and parts > 1):
+            if np.all(right - left < IMMATERIAL * right) or (len(left) > _ENOUGH_INTERVALS and parts > 1):
                 break
             parts = max(4 * _ENOUGH_INTERVALS // len(left), 2)
         return left, right
@@ -74,7 +75,7 @@ class _Search:
             turns = falling[:, :-1] & ~falling[:, 1:] & possible
             lowest = np.argsort(ratio[:, :-1][turns])[:_MOST_MINIMA]
             left, right = points[:, :-1][turns][lowest], points[:, 1:][turns][lowest]
-            if np.all(right - left <= 1e-13 * right + 1e-320):
+            if np.all(right - left <= 10 * SETTLED * right + NO_WIDTH):
                 break
         return left
 
@@ -96,7 +97,7 @@ def local_minima(cycle: Cycle, curve: SurvivorCurve, end: float) -> Floats:
         left, right = search.narrowed(np.sort(np.append(left, inside)), np.sort(np.append(right, inside)))
     ages = search.turning(left, right)
     # Ripples too fine to follow can hide every turn. The best age seen is then as good as any.
-    if search.lowest * (1 + 1e-9) < cycle.ratio(ages).min(initial=at_end):
+    if search.lowest * (1 + NEGLIGIBLE) < cycle.ratio(ages).min(initial=at_end):
         ages = np.append(ages, search.age)
     return _snapped(cycle, ages, corners)
 
@@ -117,6 +118,6 @@ def _snapped(cycle: Cycle, ages: Floats, corners: Floats) -> Floats:
     """The ages, with each that lies at a corner given exactly."""
     if not len(ages) or not len(corners):
         return ages
-    nearest = corners[np.minimum(np.searchsorted(corners, ages * (1 - 1e-10)), len(corners) - 1)]
-    nearest = np.where(np.abs(nearest - ages) <= 1e-10 * ages, nearest, ages)
-    return np.where(cycle.ratio(nearest) <= cycle.ratio(ages) * (1 + 1e-9), nearest, ages)
+    nearest = corners[np.minimum(np.searchsorted(corners, ages * (1 - _BESIDE)), len(corners) - 1)]
+    nearest = np.where(np.abs(nearest - ages) <= _BESIDE * ages, nearest, ages)
+    return np.where(cycle.ratio(nearest) <= cycle.ratio(ages) * (1 + NEGLIGIBLE), nearest, ages)

@@ -6,11 +6,9 @@ import numpy as np
 
 from xlsurvival.core.curves import Weibull
 from xlsurvival.core.curves.numerical import DEPTH
-
-# A tanh-sinh rule on 0 to 1, which keeps its precision although a life is a root of its cumulative hazard.
-_STEPS = np.arange(-56, 57) / 16
-_NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_STEPS)))
-_WEIGHTS = _NODES * _NODES[::-1] * np.pi * np.cosh(_STEPS) / 16
+from xlsurvival.core.numerics.life_search import crossing
+from xlsurvival.core.numerics.quadrature import graded_rule
+from xlsurvival.core.numerics.tolerances import SMALLEST, TINY
 
 
 def best_for_weibull(curve: Weibull, odds: float, force: float, deepest: float) -> tuple[float, float, float]:
@@ -20,35 +18,24 @@ def best_for_weibull(curve: Weibull, odds: float, force: float, deepest: float) 
     cost over what a failure adds to it. It is infinite if cumulative hazard and interest pass `deepest` first.
     """
     shape, lead, interest = curve.shape, curve.delay / curve.scale, force * curve.scale
-    roots = _NODES ** (1 / shape)
+    shares, weights = graded_rule()  # of the cumulative hazard, of which a life is a root
+    roots = shares ** (1 / shape)
 
-    def length(age: float) -> float:
-        """In scales: the mean annuity over a cycle that is cut short this many scales past the delay."""
-        hazard = age**shape
-        lives = lead + age * roots
-        annuities = -np.expm1(-interest * lives) / interest if interest > 1e-200 else lives
-        return float(hazard * (_WEIGHTS @ (np.exp(-hazard * _NODES) * annuities)) + math.exp(-hazard) * annuities[-1])
+    def length(hazard: float) -> float:
+        """In scales: the mean annuity over a cycle that is cut short at this cumulative hazard."""
+        lives = lead + hazard ** (1 / shape) * roots
+        annuities = -np.expm1(-interest * lives) / interest if interest > TINY else lives
+        return float(hazard * (weights @ (np.exp(-hazard * shares) * annuities)) + math.exp(-hazard) * annuities[-1])
 
-    def gap(log_age: float) -> tuple[float, float]:
-        """The equation's left side, and its slope against the logarithm of the age."""
-        age = math.exp(log_age)
-        rate, cycle = shape * age ** (shape - 1), length(age)
-        return (rate + interest) * cycle + math.expm1(-(age**shape) - interest * (lead + age)), (
-            shape - 1
-        ) * rate * cycle
+    def gap(log_hazard: float) -> float:
+        """The logarithm of the equation's left side over its right, which is all but straight."""
+        hazard, age = math.exp(log_hazard), math.exp(log_hazard / shape)
+        left = (shape * hazard / age + interest) * length(hazard) + math.expm1(-hazard - interest * (lead + age))
+        return math.log(max(left, SMALLEST)) - math.log(odds)
 
-    whole = curve.scale * length(DEPTH ** (1 / shape))
-    low, high, log_age = -700.0, math.log(deepest) / shape, 0.0
-    if gap(high)[0] <= odds:
+    whole, least, most = curve.scale * length(DEPTH), math.log(SMALLEST), math.log(deepest)
+    hazard = math.inf if gap(most) <= 0 else math.exp(least if gap(least) >= 0 else crossing(gap, least, most))
+    age = hazard ** (1 / shape)
+    if not hazard + interest * (lead + age) <= deepest:
         return math.inf, whole, whole
-    for _ in range(200):
-        value, slope = gap(log_age)
-        low, high = (log_age, high) if value < odds else (low, log_age)
-        step = (math.log(value) - math.log(odds)) * value / slope if value > 0 and slope > 0 else math.inf
-        if abs(step) < 1e-13 or high - low < 1e-15:
-            break
-        log_age = log_age - step if low < log_age - step < high else (low + high) / 2
-    age = math.exp(log_age)
-    if age**shape + interest * (lead + age) > deepest:
-        return math.inf, whole, whole
-    return curve.delay + curve.scale * age, curve.scale * length(age), whole
+    return curve.delay + curve.scale * age, curve.scale * length(hazard), whole

@@ -10,7 +10,8 @@ from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, require
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import InputError
-from xlsurvival.core.mortality.amounts import amounts, keep_total
+from xlsurvival.core.mortality.amounts import keep_total, plant_amounts
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE
 from xlsurvival.core.years import year_column
 
 
@@ -49,7 +50,7 @@ def changes_by_year(adjustments: Sequence[Adjustment], years: Floats, whole: boo
     if not adjustments:
         return {}
     year = year_column([each.year for each in adjustments], "adjustments.year")
-    amount = amounts([each.amount for each in adjustments], "adjustments.amount", whole=whole, signed=True)
+    amount = plant_amounts([each.amount for each in adjustments], "adjustments.amount", whole=whole, signed=True)
     vintage = np.array([each.vintage for each in adjustments], dtype=float)
     year_column(vintage, "adjustments.vintage", missing=True)
     outside = f"{{:g}} is outside the years simulated. Give a year from {years[0]:g} to {years[-1]:g}."
@@ -74,7 +75,7 @@ def changes_by_year(adjustments: Sequence[Adjustment], years: Floats, whole: boo
             shared[each.year, each.kind, amount[row]].append(row)
     for rows in shared.values():
         shares = np.array([adjustments[row].share for row in rows])
-        if not (abs(shares.sum() - 1) < 1e-9 and shares.min() >= 0):
+        if not (abs(shares.sum() - 1) < NEGLIGIBLE and shares.min() >= 0):
             problem = f"The shares of this amount add up to {shares.sum():.2%}. Give shares of 100% in all."
             raise InputError(problem, "adjustments.share", rows[0])
         parts = amount[rows] * shares / shares.sum()
@@ -107,7 +108,7 @@ def by_vintage(change: Change, year: float, vintages: Floats, plant: Floats, who
         raise InputError(problem, "adjustments", change.row)
     parts = weights / weights.sum() * change.amount
     parts = keep_total(parts) if whole else parts
-    if (short := -parts > plant * (1 + 1e-9)).any():
+    if (short := -parts > plant * (1 + NEGLIGIBLE)).any():
         at = np.argmax(short)
         raise InputError(
             f"This takes {-parts[at]:,.6g} from vintage {vintages[at]:g}, which has only {plant[at]:,.6g} at the end "

@@ -11,12 +11,12 @@ _MOST = 1e100
 _MOST_WHOLE = 1e13  # beyond this a float cannot tell which way a unit rounds
 
 
-def amounts(values: ArrayLike, argument: str, *, whole: bool = False, signed: bool = False) -> Floats:
+def plant_amounts(values: ArrayLike, argument: str, *, whole: bool = False, signed: bool = False) -> Floats:
     """A column of units or money."""
     amount = column(values, argument, minimum=None if signed else 0)
     require(np.abs(amount) < _MOST, argument, "{:g} is too large to compute with. Use a larger unit.", amount)
     if whole:
-        problem = "{:.15g} is not a whole number of units. Round it, or leave out the option whole_units."
+        problem = "{:.15g} is not a whole number of units. Round it, or leave out the option `whole_units`."
         require(amount % 1 == 0, argument, problem, amount)
     return amount
 
@@ -24,7 +24,7 @@ def amounts(values: ArrayLike, argument: str, *, whole: bool = False, signed: bo
 def one_amount(value: float, argument: str, *, whole: bool = False) -> float:
     """A single amount of units or money."""
     try:
-        return float(amounts([value], argument, whole=whole)[0])
+        return float(plant_amounts([value], argument, whole=whole)[0])
     except InputError as error:
         raise InputError(error.problem, argument) from None
 
@@ -36,7 +36,7 @@ def keep_total(exact: Floats, owed: Floats | float = 0.0, total: float | None = 
     withheld from each, and counts toward its fraction, so that over the years no vintage is always passed over.
     """
     if np.abs(exact).sum() > _MOST_WHOLE:
-        raise InputError("These amounts are too large to round to units. Leave out whole_units.", "options")
+        raise InputError("These amounts are too large to round to units. Leave this option out.", "whole_units")
     down = np.floor(exact)
     claims = np.where(exact > down, np.round(exact - down + owed, 9), -np.inf)
     total = float(np.floor(np.sum(exact + owed) + 0.5)) if total is None else total

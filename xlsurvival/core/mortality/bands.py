@@ -12,15 +12,8 @@ from xlsurvival.core.checks import Floats, Indices, require
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.mortality.amounts import keep_total
-from xlsurvival.core.mortality.matching import (
-    ROUNDING,
-    CurveOrName,
-    Matcher,
-    Rates,
-    shape_of,
-    stated_life,
-    with_own_life,
-)
+from xlsurvival.core.mortality.matching import CurveOrName, Matcher, Rates, shape_of, stated_life, with_own_life
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 
 
 class Segment(NamedTuple):
@@ -92,7 +85,7 @@ class Plan:
         rest = 1 - sum(shares) if bands else math.nan
         held = np.flatnonzero(plant > 0)
         place = np.searchsorted([band.first_vintage for band in bands], self.vintages[held], side="right")
-        return [_Group(self.vintages[0], curve, 0.0 if rest < 1e-9 else rest, held[place == 0])] + [
+        return [_Group(self.vintages[0], curve, 0.0 if rest < NEGLIGIBLE else rest, held[place == 0])] + [
             _Group(band.first_vintage, band.curve or curve, share, held[place == at])
             for at, (band, share) in enumerate(zip(bands, shares, strict=True), 1)
         ]
@@ -184,6 +177,6 @@ def _sets(bands: Sequence[Band]) -> dict[float, list[Band]]:
             raise InputError("Some bands have a share and some do not. Give all a share, or none.", "bands", index)
         fellows[band.first_vintage] = band
     for fellows in sets.values():
-        if (total := sum(band.share or 0 for band in fellows.values())) > 1 + 1e-9:
+        if (total := sum(band.share or 0 for band in fellows.values())) > 1 + NEGLIGIBLE:
             raise InputError(f"The shares add up to {total:.2%}. Give shares of 100% or less in all.", "bands")
     return {first: [fellows[vintage] for vintage in sorted(fellows)] for first, fellows in sets.items()}

@@ -16,13 +16,15 @@ from xlsurvival.core.checks import Floats, Indices
 from xlsurvival.core.curves import Iowa, SurvivorCurve
 from xlsurvival.core.curves.numerical import gone_by
 from xlsurvival.core.errors import InputError, NoAnswerError
+from xlsurvival.core.numerics.life_search import crossing
+from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE, ROUNDING
 
 # A curve, or the name of an Iowa type whose life is still to be found.
 CurveOrName: TypeAlias = SurvivorCurve | str
 
 _LIVES = np.concatenate([np.logspace(-6, -0.5, 12), np.geomspace(0.5, 2000, 420), np.logspace(3.5, 15, 24)])
+_BESIDE = 1e-4  # a life that still matches this far to one side is one of a run
 _CLOSE = 1.05  # matching lives within this ratio of each other count as one answer
-ROUNDING = 1e-12
 
 
 def with_own_life(curve: CurveOrName, remedy: str) -> SurvivorCurve:
@@ -126,17 +128,15 @@ class Matcher:
             return Match(np.full(len(self.weights), rate), math.nan, f"{doubt}, which points to no one life.")
         if stated > 0 and not self._excess(stated):
             return self._exact(stated)
-        from scipy.optimize import brentq
-
         short, long, doubt = self._bracket(stated if stated > 0 else near)
-        life = float(brentq(self._excess, short, long, xtol=1e-300, rtol=1e-15, maxiter=500, disp=False))
+        life = crossing(self._excess, short, long)
         if self._excess(life):
             return self._across_a_step(life)
-        if self._excess(life * 0.9999) and self._excess(life * 1.0001):
+        if self._excess(life * (1 - _BESIDE)) and self._excess(life * (1 + _BESIDE)):
             return self._exact(life, doubt)
-        short, long = self._edge(life, short), self._edge(life, long)
+        short, long = (crossing(lambda at: 1 if self._excess(at) else -1, life, end) for end in (short, long))
         doubt = f"Every life from {short:.4g} to {long:.4g} gives this total"
-        if long > max(short + 1.000001, short * _CLOSE):
+        if long > max(short + 1 + IMMATERIAL, short * _CLOSE):
             return Match(self._exact(life).rates, math.nan, f"{doubt}. Give the curve with the life that you mean.")
         middle = round((short + long) / 2, 9)
         return self._exact(life if self._excess(middle) else middle, f"{doubt}; the middle one is shown.")
@@ -164,13 +164,6 @@ class Matcher:
             raise NoAnswerError(f"{several}. Give the curve with a life, and the nearest is used.", "curve")
         return short[len(lives) // 2], long[len(lives) // 2], f"{several}; the middle one is used."
 
-    def _edge(self, inside: float, outside: float) -> float:
-        """The end of a run of lives that all match."""
-        for _ in range(45):
-            middle = math.sqrt(inside * outside)
-            inside, outside = (inside, middle) if self._excess(middle) else (middle, outside)
-        return inside
-
     def _exact(self, life: float, doubt: str = "") -> Match:
         """The rates at a life, with the last digits of the total put right on those that are neither 0 nor 1."""
         rates = self._rates(life)
@@ -181,7 +174,7 @@ class Matcher:
 
     def _across_a_step(self, life: float) -> Match:
         """Where the total jumps past the target, the plant that makes the jump retires in part."""
-        more, less = self._rates(life * (1 - 1e-9)), self._rates(life * (1 + 1e-9))
+        more, less = self._rates(life * (1 - NEGLIGIBLE)), self._rates(life * (1 + NEGLIGIBLE))
         step = float((more - less) @ self.weights)
         part = np.clip((self.target - less @ self.weights) / step, 0, 1) if step else 0.0
         doubt = f"No life gives exactly this total: the curve steps past it at a life of {life:.4g}."

@@ -9,9 +9,10 @@ from xlsurvival.core.checks import Floats, one_row_each, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
-from xlsurvival.core.mortality.amounts import amounts, keep_total_by_vintage, one_amount, repeats_note
-from xlsurvival.core.mortality.matching import ROUNDING, CurveOrName, Rates, match_one, shape_of, with_own_life
+from xlsurvival.core.mortality.amounts import keep_total_by_vintage, one_amount, plant_amounts, repeats_note
+from xlsurvival.core.mortality.matching import CurveOrName, Rates, match_one, shape_of, with_own_life
 from xlsurvival.core.numerics.arithmetic import sums
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 from xlsurvival.core.years import year_column, years_text
 
 
@@ -61,7 +62,7 @@ def age_balance(
         whole_units: Round to whole units, keeping the total.
     """
     vintage, balance = year_column(vintages, "vintages"), one_amount(balance, "balance", whole=whole_units)
-    added = None if additions is None else amounts(additions, "additions")
+    added = None if additions is None else plant_amounts(additions, "additions")
     same_length(vintages=vintage, additions=added)
     require(balance > 0, "balance", "There is no plant to age. Give a balance above 0.")
     problem = (
@@ -70,7 +71,7 @@ def age_balance(
     )
     require(vintage < year, "vintages", problem, vintage)
     for name, value in (("share", share), ("older_share", older_share)):
-        require(0 <= (value or 0) <= 1, f"options.{name}", "{:g} is not a share. For 20% give 0.2.", value or 0)
+        require(0 <= (value or 0) <= 1, name, "{:g} is not a share. For 20% give 0.2.", value or 0)
 
     notes = repeats_note(vintage, "vintage")
     if added is None:
@@ -81,7 +82,7 @@ def age_balance(
     used, no_life = None, "No curve was given, so there is no life."
     if split is not None or older_share is not None:
         if curve is not None or added is not None:
-            raise InputError("Two groups are spread equally. Leave out the curve and additions, or split.", "options")
+            raise InputError("Two groups are spread equally. Leave out the curve and additions, or split.", "split")
         spread = _two_groups(vintage, split, older_share, share) * balance
     elif curve is None:
         if added is not None:
@@ -98,13 +99,13 @@ def age_balance(
         if total and not spread.sum() > 0:
             raise NoAnswerError("Nothing of these vintages survives on this curve. Give a longer life.", "curve")
         spread = spread / spread.sum() * total if total else spread * 0
-        if added is not None and (grown := spread > added * (1 + 1e-9)).any():
+        if added is not None and (grown := spread > added * (1 + NEGLIGIBLE)).any():
             notes.append(f"More plant is given to {years_text(vintage[grown])} than was added. Try a longer life.")
 
-    if (rest := balance - spread.sum()) > 1e-9 * balance:
+    if (rest := balance - spread.sum()) > NEGLIGIBLE * balance:
         lump = vintage.min() - 1 if lump_vintage is None else lump_vintage
         problem = f"{{:g}} is not before the earliest vintage. Give a year before {vintage.min():g}."
-        require(lump < vintage.min(), "options.lump_vintage", problem, lump)
+        require(lump < vintage.min(), "lump_vintage", problem, lump)
         vintage, spread = np.append(vintage, lump), np.append(spread, rest)
     if whole_units:
         spread = keep_total_by_vintage(spread, vintage)
@@ -114,17 +115,15 @@ def age_balance(
 def _two_groups(vintage: Floats, split: int | None, older: float | None, newer: float | None) -> Floats:
     """Each vintage's share of the balance."""
     if split is None or (older is None and newer is None):
-        raise InputError('Two groups need a split and a share, as in "split=2004; older_share=0.3".', "options")
+        raise InputError("Two groups need a split and a share, as in `split=2004, older_share=0.3`.", "split")
     older = 1 - (newer or 0) if older is None else older
     newer = 1 - older if newer is None else newer
-    if older + newer > 1 + 1e-9:
-        raise InputError(
-            f"The two shares add up to {older + newer:.1%}. Give shares of 100% or less in all.", "options"
-        )
+    if older + newer > 1 + NEGLIGIBLE:
+        raise InputError(f"The two shares add up to {older + newer:.1%}. Give shares of 100% or less in all.", "split")
     is_newer = vintage >= split
     if is_newer.all() or not is_newer.any():
         problem = f"This leaves one group empty. Give a year from {vintage.min() + 1:g} to {vintage.max():g}."
-        raise InputError(problem, "options.split")
+        raise InputError(problem, "split")
     return np.where(is_newer, newer / int(is_newer.sum()), older / int((~is_newer).sum()))
 
 
@@ -133,7 +132,7 @@ def _solved(curve: CurveOrName, ages: Floats, added: Floats, total: float) -> tu
     if total > added.sum() * (1 + ROUNDING):
         raise InputError(
             f"{total:,.10g} in service is more than the {added.sum():,.10g} ever added. "
-            'Give earlier additions too, or lump the older plant with an option such as "share=0.8".',
+            "Give earlier additions too, or lump the older plant with an option such as `share=0.8`.",
             "balance",
         )
     distinct, row = np.unique(ages, return_inverse=True)

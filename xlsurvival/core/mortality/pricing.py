@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, check_choice, one_value_each, require, same_length
-from xlsurvival.core.errors import InputError
+from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
-from xlsurvival.core.mortality.amounts import amounts as checked_amounts
-from xlsurvival.core.mortality.amounts import keep_total_by_vintage
+from xlsurvival.core.mortality.amounts import keep_total_by_vintage, plant_amounts
+from xlsurvival.core.numerics.tolerances import VANISHING
 from xlsurvival.core.years import year_column, years_text
 
 
@@ -23,10 +23,17 @@ class Priced(Framed):
     unit_cost: Floats
     money: Floats
 
+    @property
+    def average_unit_cost(self) -> float:
+        """All the money over all the units."""
+        if not self.units.sum():
+            raise NoAnswerError("The units add up to 0, so they have no average cost.")
+        return float(self.money.sum() / self.units.sum())
+
 
 def look_up_costs(vintages: Floats, needed: ArrayLike, prices: tuple[ArrayLike, ArrayLike], argument: str) -> Floats:
     """Each vintage's unit cost in a list of vintages and costs. One that is absent is NaN, or an error if `needed`."""
-    listed, cost = year_column(prices[0], f"{argument}.vintage"), checked_amounts(prices[1], f"{argument}.unit_cost")
+    listed, cost = year_column(prices[0], f"{argument}.vintage"), plant_amounts(prices[1], f"{argument}.unit_cost")
     same_length(**{f"{argument}.vintage": listed, f"{argument}.unit_cost": cost})
     distinct, first = one_value_each(listed, cost, argument, "Vintage {:g} has two unit costs. Keep one.")
     at = np.minimum(np.searchsorted(distinct, vintages), len(distinct) - 1)
@@ -55,11 +62,11 @@ def price(
         to: The measure to convert to.
         whole_units: Round the units, keeping their total. The money stays as it is when converting to units.
     """
-    vintage, amount = year_column(vintages, "vintages"), checked_amounts(amounts, "amounts", signed=True)
+    vintage, amount = year_column(vintages, "vintages"), plant_amounts(amounts, "amounts", signed=True)
     same_length(vintages=vintage, amounts=amount)
-    check_choice(to, ("money", "units"), "options.to")
+    check_choice(to, ("money", "units"), "to")
     if unit_costs is not None and price_list is None:
-        cost = checked_amounts(unit_costs, "unit_costs")
+        cost = plant_amounts(unit_costs, "unit_costs")
         same_length(vintages=vintage, unit_costs=cost)
     elif price_list is not None and unit_costs is None:
         cost = look_up_costs(vintage, amount != 0, price_list, "price_list")
@@ -68,7 +75,7 @@ def price(
     units = amount
     if to == "units":
         problem = "The unit cost of vintage {:g} is 0 or nearly, so its money gives no units. Give a cost above 0."
-        require((amount == 0) | (cost > 1e-100), "amounts", problem, vintage)
+        require((amount == 0) | (cost > VANISHING), "amounts", problem, vintage)
         units = amount / np.where(amount == 0, 1.0, cost)
     if whole_units:
         units = keep_total_by_vintage(units, vintage)

@@ -10,17 +10,10 @@ from xlsurvival.core.checks import Floats, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
-from xlsurvival.core.mortality.amounts import amounts, keep_total_by_vintage, one_amount, repeats_note
-from xlsurvival.core.mortality.matching import (
-    ROUNDING,
-    CurveOrName,
-    Rates,
-    match_one,
-    shape_of,
-    stated_life,
-    with_own_life,
-)
+from xlsurvival.core.mortality.amounts import keep_total_by_vintage, one_amount, plant_amounts, repeats_note
+from xlsurvival.core.mortality.matching import CurveOrName, Rates, match_one, shape_of, stated_life, with_own_life
 from xlsurvival.core.numerics.arithmetic import sums
+from xlsurvival.core.numerics.tolerances import ROUNDING
 from xlsurvival.core.years import one_year, year_column, years_text
 
 
@@ -72,8 +65,8 @@ def retire(
         unit_costs: The cost of one unit of each vintage.
         whole_units: Round the retirements to whole units, keeping their total.
     """
-    vintage, balance = year_column(vintages, "vintages"), amounts(balances, "balances", whole=whole_units)
-    cost = None if unit_costs is None else amounts(unit_costs, "unit_costs")
+    vintage, balance = year_column(vintages, "vintages"), plant_amounts(balances, "balances", whole=whole_units)
+    cost = None if unit_costs is None else plant_amounts(unit_costs, "unit_costs")
     same_length(vintages=vintage, balances=balance, unit_costs=cost)
     year = one_year(year, "year")
     problem = f"Vintage {{:g}} is later than the experience year {year:g}. Leave it out, or correct the year."

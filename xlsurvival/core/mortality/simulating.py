@@ -15,11 +15,12 @@ from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.mortality.adjusting import Adjustment, by_vintage, changes_by_year
-from xlsurvival.core.mortality.amounts import amounts, repeats_note
+from xlsurvival.core.mortality.amounts import plant_amounts, repeats_note
 from xlsurvival.core.mortality.bands import Band, BandYear, Plan, Segment
-from xlsurvival.core.mortality.matching import ROUNDING, CurveOrName, Rates, match_one, shape_of
+from xlsurvival.core.mortality.matching import CurveOrName, Rates, match_one, shape_of
 from xlsurvival.core.mortality.pricing import look_up_costs
 from xlsurvival.core.numerics.arithmetic import sums
+from xlsurvival.core.numerics.tolerances import ROUNDING
 from xlsurvival.core.years import year_column, years_text
 
 
@@ -192,9 +193,9 @@ def _history(
     years: ArrayLike, additions: ArrayLike, retirements: ArrayLike | None, whole: bool
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """The years as given; and the distinct years in order, with the additions and retirements of each."""
-    given, added = year_column(years, "years"), amounts(additions, "additions", whole=whole)
+    given, added = year_column(years, "years"), plant_amounts(additions, "additions", whole=whole)
     recorded = np.full(len(given), np.nan) if retirements is None else column(retirements, "retirements", missing=True)
-    amounts(np.nan_to_num(recorded), "retirements", whole=whole)
+    plant_amounts(np.nan_to_num(recorded), "retirements", whole=whole)
     same_length(years=given, additions=added, retirements=recorded)
     year, row = np.unique(given, return_inverse=True)
     if (gaps := np.diff(year) > 1).any():
@@ -209,7 +210,10 @@ def _history(
 def _opening(opening: tuple[ArrayLike, ArrayLike] | None, first_year: float, whole: bool) -> tuple[Floats, Floats]:
     if opening is None:
         return np.empty(0), np.empty(0)
-    vintage, plant = year_column(opening[0], "opening.vintage"), amounts(opening[1], "opening.balance", whole=whole)
+    vintage, plant = (
+        year_column(opening[0], "opening.vintage"),
+        plant_amounts(opening[1], "opening.balance", whole=whole),
+    )
     same_length(**{"opening.vintage": vintage, "opening.balance": plant})
     problem = f"Vintage {{:g}} is not yet in service on 1 January {first_year:g}. Give it among the additions."
     require(vintage < first_year, "opening.vintage", problem, vintage)
@@ -228,7 +232,7 @@ def _one_life(records: Sequence[BandYear], exposed: Floats, total: float) -> tup
     """The curve that gives all the recorded retirements from the plant `exposed` at each age, and any doubt."""
     curves = {record.curve for record in records}
     if len(curves) != 1:
-        return None, 'The segments or bands have different curves, and so no one life. Ask for "Lives".'
+        return None, "The segments or bands have different curves, and so no one life. Ask for `band_years`."
     (curve,) = curves
     if not exposed.any() and not isinstance(curve, str):
         return curve, ""

@@ -1,4 +1,4 @@
-"""Integrals that are worked out once and then read at any point."""
+"""The one quadrature: Chebyshev polynomials on panels. An integral is worked out once, and then read at any point."""
 
 from collections.abc import Callable
 from functools import cache
@@ -7,8 +7,8 @@ import numpy as np
 
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.errors import NoAnswerError
+from xlsurvival.core.numerics.tolerances import LAST_DIGIT, NO_WIDTH, ROUNDING, SETTLED, SMALLEST
 
-TOLERANCE = 1e-12
 _MOST_SAMPLES = 30_000_000
 _CHUNK = 8192
 
@@ -16,7 +16,7 @@ _CHUNK = 8192
 def ladder(end: float) -> Floats:
     """Rising times that halve from `end` down to almost nothing, so that they suit any unit and any spread."""
     times = np.ldexp(end, np.arange(-2000, 1))
-    return times[times >= min(end, 1e-300)]
+    return times[times >= min(end, SMALLEST)]
 
 
 def subdivided(left: Floats, right: Floats, parts: int) -> Floats:
@@ -43,6 +43,13 @@ def _rule(degree: int) -> tuple[Floats, Floats, Floats]:
     return (points + 1) / 2, np.asarray(series.T), (means @ series).T
 
 
+@cache
+def graded_rule() -> tuple[Floats, Floats]:
+    """Points from 0 to 1 and their weights, on panels that halve toward 0. They suit a function with a root there."""
+    (points, _, to_means), edges = _rule(16), np.append(0.0, ladder(1.0)[-40:])
+    return (edges[:-1, None] + np.outer(np.diff(edges), points)).ravel(), np.kron(np.diff(edges), to_means.sum(axis=1))
+
+
 class Integral:
     """The integral of a function that is nowhere negative, from the first of `edges` to any point up to the last.
 
@@ -57,9 +64,9 @@ class Integral:
         edges: Floats,
         degree: int = 16,
         noise: float = 0.0,
-        tolerance: float = TOLERANCE,
+        tolerance: float = ROUNDING,
     ) -> None:
-        self._function, self._noise = function, max(noise, 1e-300)
+        self._function, self._noise = function, max(noise, SMALLEST)
         left, right = edges[:-1], edges[1:]
         starts, series = [], []
         samples, most = 0, min(1_000_000 + 1_000 * len(left), _MOST_SAMPLES)
@@ -91,7 +98,7 @@ class Integral:
         highest = values.max(axis=1)
         if not np.isfinite(highest).all():
             raise NoAnswerError("The numbers are too large to compute with. Check them and their units.")
-        rounding = 1e-15 * (highest - values.min(axis=1)) * (right / np.maximum(width, 1e-320))
+        rounding = LAST_DIGIT * (highest - values.min(axis=1)) * (right / np.maximum(width, NO_WIDTH))
         misfit = np.abs(values @ to_series[:, -2:]).max(axis=1)
         return values @ to_means, misfit > tolerance * highest + rounding + self._noise
 
@@ -102,7 +109,7 @@ class Integral:
         flat = np.minimum(point, self.edges[-1]).ravel()
         panel = np.minimum(np.searchsorted(self.edges, flat, side="right"), len(self._areas)) - 1
         along = flat - self.edges[panel]
-        place = 2 * along / np.maximum(self.edges[panel + 1] - self.edges[panel], 1e-320) - 1
+        place = 2 * along / np.maximum(self.edges[panel + 1] - self.edges[panel], NO_WIDTH) - 1
         for at in range(0, len(flat), _CHUNK):
             part = slice(at, at + _CHUNK)
             along[part] *= chebval(place[part], self._series[panel[part]].T, tensor=False)
@@ -119,7 +126,11 @@ class Integral:
         return np.asarray(np.maximum(np.cumsum(self._areas[::-1])[::-1][panel] - part, 0.0))
 
     def reaching(self, amount: Floats) -> Floats:
-        """The point at which the integral reaches each amount, by Newton's method kept inside a bracket."""
+        """The point at which the integral reaches each amount.
+
+        The integral's slope is the function, so Newton's step is the excess over that. A step that would leave the
+        bracket halves it instead. SciPy's solvers take one amount at a time before version 1.15.
+        """
         amount = np.minimum(amount, self.total)
         panel = np.clip(np.searchsorted(self._before, amount), 1, len(self._areas)) - 1
         low, high = self.edges[panel], self.edges[panel + 1]
@@ -129,6 +140,6 @@ class Integral:
             low, high = np.where(excess < 0, point, low), np.where(excess > 0, point, high)
             step = point - excess / self._function(point)
             point, last = np.where((step >= low) & (step <= high), step, (low + high) / 2), point
-            if np.all((np.abs(point - last) <= 1e-14 * point) | (np.abs(excess) <= 4e-16 * amount)):
+            if np.all((np.abs(point - last) <= SETTLED * point) | (np.abs(excess) <= LAST_DIGIT * amount)):
                 break
         return np.asarray(point)

@@ -8,6 +8,7 @@ from scipy import special
 from xlsurvival.core.checks import Floats, require
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 from xlsurvival.core.replacement_age.fitting import LogisticFit, fit
 from xlsurvival.core.replacement_age.sample import LEAST_POINTS, Counts, ReplacedUnits, reach
 
@@ -61,13 +62,15 @@ class LogisticComparison(Framed):
         found = np.concatenate([distances(dealt) for dealt in deals])
         if not len(found):
             raise NoAnswerError("No permutation left both groups enough different ages. Give more units or resamples.")
-        return float(1 + np.count_nonzero(found >= observed - 1e-9)) / (1 + len(found))
+        return float(1 + np.count_nonzero(found >= observed - NEGLIGIBLE)) / (1 + len(found))
 
 
 def compare(first: ReplacedUnits, second: ReplacedUnits) -> LogisticComparison:
     """Fit both samples, and test their difference as the paper does."""
+    fits = fit(first), fit(second)
+    first, second = fits[0].sample, fits[1].sample
     require(first.rounding == second.rounding, "second", "Round the ages of both samples in the same way.")
-    fits, one, other = (fit(first), fit(second)), first.line, second.line
+    one, other = first.line, second.line
     spread = one.spread + other.spread
     slope = (one.slope * one.spread + other.slope * other.spread) / spread
     shift = one.mean_log_odds - other.mean_log_odds - slope * (one.mean_age - other.mean_age)
@@ -80,7 +83,7 @@ def compare(first: ReplacedUnits, second: ReplacedUnits) -> LogisticComparison:
     freedom = len(residuals) - 3
     leverage = 1 / one.points + 1 / other.points + (one.mean_age - other.mean_age) ** 2 / spread
     error = np.sqrt(residuals @ residuals / freedom * leverage)
-    t = float(shift / error) if error > 1e-12 else np.nan
+    t = float(shift / error) if error > ROUNDING else np.nan
     notes = tuple(
         f"{name} group: {note}" for name, each in zip(("First", "Second"), fits, strict=True) for note in each.notes
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, positive
@@ -65,8 +66,8 @@ class LogisticFit(Framed):
     def distribution(self, step: float = 1.0) -> Distribution:
         """Observed and fitted shares by age, from 0 to the oldest. Ages are rounded by the sample's own rule."""
         sample = self.sample
-        remedy = 'Give a longer step, as in "step=100".'
-        limits.check_limit(sample.age[-1] / positive(step, "options.step"), limits.TABLE_ROWS, "rows", remedy, "ages")
+        remedy = "Give a longer step, as in `step=100`."
+        limits.check_limit(sample.age[-1] / positive(step, "step"), limits.TABLE_ROWS, "rows", remedy, "ages")
         steps = rounded(sample.age, step, sample.rounding).astype(np.intp)
         replaced = sums(steps, sample.count * sample.weight) / sample.units
         age = np.arange(len(replaced), dtype=np.float64) * step
@@ -103,12 +104,13 @@ class LogisticFit(Framed):
         return float(lower), float(upper)
 
 
-def fit(sample: ReplacedUnits) -> LogisticFit:
+def fit(sample: ReplacedUnits | ArrayLike) -> LogisticFit:
     """Regress the log odds of the sample's survival on age, by ordinary least squares."""
+    sample = sample if isinstance(sample, ReplacedUnits) else ReplacedUnits.of(sample)
     line = sample.line
     median, slope, error = float(line.median), float(line.slope), float(np.sqrt(line.variance))
     if not (median > 0 and slope < 0):
-        raise NoAnswerError("The fitted line crosses one half at no age above 0. Try LIFE_FIT with another model.")
+        raise NoAnswerError("The fitted line crosses one half at no age above 0. Try `life_fit` with another model.")
     curve = Logistic(median, -1 / slope)
     r_squared = min(float(slope**2 * line.spread / np.sum((line.log_odds[line.used] - line.mean_log_odds) ** 2)), 1.0)
     sample_median = float(np.interp(-0.5, -line.surviving, sample.ages))
@@ -120,7 +122,7 @@ def fit(sample: ReplacedUnits) -> LogisticFit:
     if abs(median - sample_median) > max(0.01 * sample_median, 2 * error):
         notes.append(
             f"The fitted median, {median:.3g}, stands apart from the sample's own, {sample_median:.3g}: the ages are "
-            "skewed, or their tails are not logistic. Quote the Sample median with its limits, or try LIFE_FIT."
+            "skewed, or their tails are not logistic. Quote the Sample median with its limits, or try `life_fit`."
         )
     elif sample.units > max(_MANY_UNITS, 10 * line.points):
         notes.append(

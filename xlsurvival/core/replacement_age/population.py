@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, column, one_value_each, require, same_length
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.tolerances import VANISHING
 
 
 def population_weights(
@@ -22,16 +23,23 @@ def population_weights(
     installed = survey_year - column(ages, "ages", minimum=0)
     given, size = column(years, "population.year"), column(population, "population.units")
     same_length(**{"population.year": given, "population.units": size})
-    require(size > 1e-100 * max(size.max(), 0), "population.units", "{:g} is no population. Give one above 0.", size)
+    require(size > VANISHING * max(size.max(), 0), "population.units", "{:g} is no population. Give one above 0.", size)
     year, first = one_value_each(given, size, "population", "The year {:g} has two populations. Keep one.")
     if len(year) < 2:
         raise InputError("One year shows no growth. Give the population of at least two years.", "population")
     problem = (
         f"This unit dates from {{:.6g}}, outside the population's years {year[0]:g} to {year[-1]:g}. "
-        'Add years to the population, or give the option "extend" to use the nearest.'
+        "Add years to the population, or give the option `extend` to use the nearest."
     )
     require(extend | ((installed >= year[0]) & (installed <= year[-1])), "ages", problem, installed)
     size = size[first] / size.max()
     area = np.diff(year) @ (size[:-1] + size[1:]) / 2
     mean = (area + (size[0] + size[-1]) / 2) / (year[-1] - year[0] + 1)
     return np.asarray(mean / np.interp(installed, year, size))
+
+
+def extension_notes(installed: Floats, years: Floats) -> list[str]:
+    """A note on the units for which `extend` took the nearest year."""
+    outside = np.count_nonzero((installed < years.min()) | (installed > years.max()))
+    note = f"{outside:,} of the units date from outside the population's years, and take the nearest year's weight."
+    return [note] if outside else []

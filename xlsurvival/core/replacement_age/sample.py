@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,6 +22,7 @@ from xlsurvival.core.checks import (
     same_length,
 )
 from xlsurvival.core.errors import InputError, NoAnswerError
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, VANISHING
 
 Rounding: TypeAlias = Literal["nearest", "down", "up"]
 Counts: TypeAlias = NDArray[np.int64]
@@ -104,18 +106,18 @@ class ReplacedUnits:
         age = column(ages, f"{prefix}ages", minimum=0)
         weight = np.ones(len(age)) if weights is None else column(weights, f"{prefix}weights", minimum=0)
         same_length(**{f"{prefix}ages": age, f"{prefix}weights": weight})
-        check_choice(rounding, BEYOND, "options.rounding")
+        check_choice(rounding, BEYOND, "rounding")
         require(age < 1e50, f"{prefix}ages", "{:g} is too large for an age. Use a larger unit.", age)
         require(weight.max() > 0, f"{prefix}weights", "All the weights are 0. Give weights above 0, or none.")
         too_light = "{:g} is next to nothing beside the other weights. Give 0 to leave the row out."
-        require((weight == 0) | (weight > 1e-100 * weight.max()), f"{prefix}weights", too_light, weight)
+        require((weight == 0) | (weight > VANISHING * weight.max()), f"{prefix}weights", too_light, weight)
         if step is not None:
-            require(age.max() < 1e15 * positive(step, "options.step"), "options.step", "Give a longer step.")
+            require(age.max() < 1e15 * positive(step, "step"), "step", "Give a longer step.")
         notes = _weight_notes(age, weight) if counts is None else []
         if counts or (counts is None and np.all(weight % 1 == 0)):
-            problem = '{:g} is not a whole number of units. Correct it, or give the option "counts=no".'
+            problem = "{:g} is not a whole number of units. Correct it, or give the option `counts=False`."
             require(weight % 1 == 0, f"{prefix}weights", problem, weight)
-            remedy = 'If these are weights and not counts, give the option "counts=no".'
+            remedy = "If these are weights and not counts, give the option `counts=False`."
             limits.check_limit(np.minimum(weight, 1e100).sum(), _MOST_UNITS, "units", remedy, f"{prefix}weights")
             count, weight = weight.astype(np.int64), np.ones(len(age))
         else:
@@ -123,7 +125,7 @@ class ReplacedUnits:
         age = age if step is None else rounded(age, step, rounding) * step
         weight = weight / np.average(weight[count > 0])
         sample = cls.tally(age[count > 0], weight[count > 0], count[count > 0], rounding, tuple(notes))[0]
-        if sample.line.points < LEAST_POINTS or not sample.line.spread > 1e-100:
+        if sample.line.points < LEAST_POINTS or not sample.line.spread > VANISHING:
             raise NoAnswerError(
                 f"A line needs at least {LEAST_POINTS} different ages with survival between 0 and 1. Give more units.",
                 f"{prefix}ages",
@@ -164,7 +166,7 @@ class ReplacedUnits:
     @property
     def doubts(self) -> list[str]:
         """What makes any fit to this sample doubtful."""
-        if (worth := self.worth) >= _FEW_UNITS - 1e-9:
+        if (worth := self.worth) >= _FEW_UNITS - NEGLIGIBLE:
             return list(self.notes)
         size = f"{self.units} units" if worth > self.units - 0.5 else f"weights worth {worth:.0f} equal units"
         return [*self.notes, f"With only {size}, limits and tests are rough. About 100 units are advised."]
@@ -195,10 +197,11 @@ class ReplacedUnits:
 
     def batches(self, resamples: int) -> Iterator[int]:
         """The resamples in batches that each need little memory."""
-        require(resamples >= 1, "options.resamples", "{:g} cannot be used. Give 1 or more.", resamples)
-        limits.check_limit(resamples, limits.RESAMPLES, "resamples", "Ask for fewer.", "options.resamples")
-        remedy = 'Group the ages, as with "step=1", or give fewer resamples.'
-        limits.check_limit(resamples * len(self.age), limits.RESAMPLED_CELLS, "resampled ages", remedy, "options")
+        usable = isinstance(resamples, Integral) and resamples >= 1
+        require(usable, "resamples", "{} cannot be used. Give a whole number, 1 or more.", str(resamples))
+        limits.check_limit(resamples, limits.RESAMPLES, "resamples", "Ask for fewer.", "resamples")
+        remedy = "Group the ages, as with `step=1`, or give fewer resamples."
+        limits.check_limit(resamples * len(self.age), limits.RESAMPLED_CELLS, "resampled ages", remedy, "resamples")
         size = max(_BATCH_CELLS // len(self.age), 1)
         return (min(size, resamples - done) for done in range(0, resamples, size))
 
@@ -216,7 +219,7 @@ def _weight_notes(age: Floats, weight: Floats) -> list[str]:
         if is_tally and not np.any(age % 1):
             return ["Each row is resampled as one unit. If the rows are a tally of many, give one row for each unit."]
     elif weight.max() > 1 and not is_tally:
-        return ['Whole weights are read as numbers of units. If each row is one unit, give the option "counts=no".']
+        return ["Whole weights are read as numbers of units. If each row is one unit, give the option `counts=False`."]
     return []
 
 
@@ -225,9 +228,9 @@ def reach(estimate: float, variance: float, resampled: tuple[Floats, Floats], co
     check_confidence(confidence)
     with np.errstate(all="ignore"):
         distances = np.abs(resampled[0] - estimate) / np.sqrt(resampled[1])
-    rank = int(np.ceil(confidence * (len(distances) + 1) - 1e-9))
+    rank = int(np.ceil(confidence * (len(distances) + 1) - NEGLIGIBLE))
     if rank > len(distances):
-        raise InputError("These are too few for this confidence. Give more resamples.", "options.resamples")
+        raise InputError("These are too few for this confidence. Give more resamples.", "resamples")
     distance = np.sort(distances)[max(rank, 1) - 1]
     if not np.isfinite(distance):
         raise NoAnswerError("Too many resamples have a single age, so there are no limits. Give more units.")

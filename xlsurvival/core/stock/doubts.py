@@ -7,6 +7,7 @@ import numpy as np
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import NoAnswerError
+from xlsurvival.core.numerics.tolerances import IMMATERIAL, TINY
 from xlsurvival.core.stock.history import History
 from xlsurvival.core.stock.objective import DELAY, LIFE, SHAPE, Objective
 from xlsurvival.core.stock.precision import Figures, Scatter
@@ -19,7 +20,6 @@ _OLDER = 0.02
 # The upper limit of the mean life over its lower limit, likewise.
 _SPREAD = 2.0, 100.0
 _OLDER_AGES = 200
-_ON_BOUND = 1e-6
 
 
 def input_notes(surveys: Surveys) -> Iterator[str]:
@@ -53,7 +53,7 @@ def older_stock_notes(
     )
     missing = early * np.maximum(served[end] - served[start], 0)
     surveys, survey = np.unique(years, return_inverse=True)
-    share = np.bincount(survey, missing) / np.maximum(np.bincount(survey, missing + modeled), 1e-200)
+    share = np.bincount(survey, missing) / np.maximum(np.bincount(survey, missing + modeled), TINY)
     if share.max() < _OLDER:
         return []
     return [
@@ -67,7 +67,7 @@ def _worst_share(surveys: Surveys, amounts: Floats) -> tuple[float, int]:
     """The larger of the totals' and the bins' sums of `amounts`, as a share of their units, and its largest row."""
     kind = surveys.is_total.astype(np.intp)
     units = np.bincount(kind, surveys.units)
-    shares = np.bincount(kind, amounts) / np.maximum(units, 1e-200)
+    shares = np.bincount(kind, amounts) / np.maximum(units, TINY)
     return float(shares.max()), int(np.argmax(amounts * (kind == shares.argmax())))
 
 
@@ -108,28 +108,28 @@ def judge_residuals(surveys: Surveys, modeled: Floats, scatter: Scatter, relativ
     if scatter.too_small:
         yield (
             "The residuals are far smaller than the standard errors. If those are only weights, "
-            'give the option "errors=relative" for narrower limits.'
+            "give the option `relative_errors=True` for narrower limits."
         )
 
 
-def no_answer(objective: Objective, best: Floats, ceiling: float, lower: Figures, upper: Figures) -> str | None:
+def why_undetermined(objective: Objective, best: Floats, ceiling: float, lower: Figures, upper: Figures) -> str | None:
     """Why the data leave the life open, if they do. `ceiling` is the greatest sum within the limits."""
     if np.sum((objective.design.sum(axis=1) - objective.target) ** 2) <= ceiling:
         return (
             "The stock is as large as if nothing had retired, so it sets no limit to the life. "
             "Add later surveys or older ages, and check that all shipments are counted."
         )
-    if best[LIFE] > objective.upper[LIFE] - _ON_BOUND or not upper.mean <= _SPREAD[1] * lower.mean:
+    if best[LIFE] > objective.upper[LIFE] - IMMATERIAL or not upper.mean <= _SPREAD[1] * lower.mean:
         return (
             "These data do not determine the life: curves of very different means fit as well. "
-            'Add age bins or surveys, or fix the shape and delay with the options, as in "shape=2; delay=1".'
+            "Add age bins or surveys, or fix the shape and delay with the options, as in `shape=2, delay=1`."
         )
     return None
 
 
 def parameter_notes(objective: Objective, best: Floats, lower: Figures, upper: Figures) -> Iterator[str]:
     """Parameters that the data leave open, or that rest on a bound."""
-    on_lower, on_upper = objective.free & (np.abs(best - np.array([objective.lower, objective.upper])) < _ON_BOUND)
+    on_lower, on_upper = objective.free & (np.abs(best - np.array([objective.lower, objective.upper])) < IMMATERIAL)
     if upper.mean > _SPREAD[0] * lower.mean:
         yield f"The mean life is poorly determined. Any from {lower.mean:.3g} to {upper.mean:.3g} fits these data."
     vague = {}

@@ -1,6 +1,7 @@
 """The Weibull curve that best turns shipments into the surveyed stock (Franco et al., equation 5)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from xlsurvival.core.stock import doubts
 from xlsurvival.core.stock.history import History
 from xlsurvival.core.stock.objective import SHAPES, Objective, curve_at
 from xlsurvival.core.stock.precision import Figures, Scatter, confidence_limits, standard_errors
-from xlsurvival.core.stock.search import search
+from xlsurvival.core.stock.search import find_minima
 from xlsurvival.core.stock.surveys import AgeBins, Surveys, YearSeries
 
 # Notes and refusals are judged at one level, so that they do not change with the limits asked for.
@@ -47,7 +48,7 @@ class FitSettings:
             ("shape", self.shape, *SHAPES),
         ):
             problem = f"{{:g}} cannot be used. Give a number from {least:g} to {most:g}."
-            require(value is None or least <= value <= most, f"options.{name}", problem, value or 0)
+            require(value is None or least <= value <= most, name, problem, value or 0)
         check_confidence(self.confidence)
 
 
@@ -83,6 +84,15 @@ class Scenario:
     fit: StockFit | NoAnswerError
 
 
+class Scenarios(Framed, tuple[Scenario, ...]):
+    """A tuple of scenarios. Its table has a row for each, in which a `problem` stands for figures that are NaN."""
+
+    def columns(self) -> dict[str, Any]:
+        names = "scale", "shape", "delay", "mean", "median", "mean_lower", "mean_upper", "problem"
+        found = {name: [getattr(each.fit, name, None) for each in self] for name in names}
+        return {"data": [each.name for each in self], **found}
+
+
 def fit_stock(
     shipments: YearSeries,
     stock: YearSeries | None = None,
@@ -108,7 +118,7 @@ def fit_scenarios(
     *,
     split: int = 2000,
     recent: int = 2005,
-) -> tuple[Scenario, ...]:
+) -> Scenarios:
     """The six fits of the paper's Table 2. The last is to all the data."""
     history, surveys = History.of(shipments), Surveys.of(stock, age_bins)
 
@@ -120,14 +130,15 @@ def fit_scenarios(
         except NoAnswerError as error:
             return Scenario(name, error)
 
-    return (
-        scenario(f"Surveys before {split}", surveys.years < split),
-        scenario(f"Surveys from {split}", surveys.years >= split),
-        scenario(f"Surveys after {recent}", surveys.years > recent),
-        scenario("Total stock only", surveys.is_total),
-        scenario("Age bins only", ~surveys.is_total),
-        scenario("All data", np.ones(len(surveys), dtype=bool)),
-    )
+    kept = {
+        f"Surveys before {split}": surveys.years < split,
+        f"Surveys from {split}": surveys.years >= split,
+        f"Surveys after {recent}": surveys.years > recent,
+        "Total stock only": surveys.is_total,
+        "Age bins only": ~surveys.is_total,
+        "All data": np.ones(len(surveys), dtype=bool),
+    }
+    return Scenarios(map(scenario, kept, kept.values()))
 
 
 @np.errstate(all="ignore")
@@ -142,7 +153,7 @@ def _fit(history: History, surveys: Surveys, settings: FitSettings) -> StockFit:
     weights = 1 / surveys.standard_errors
     design, target = np.multiply(shipped, weights[:, None], out=shipped), surveys.units * weights
     objective = Objective.of(design, target, ages, settings.min_delay, settings.delay, settings.shape)
-    minima = search(objective)
+    minima = find_minima(objective)
     best, least = minima.best, float(minima.errors.min())
     curve = curve_at(best, settings.shape)
     modeled = design @ curve.survival(ages) * np.sqrt(objective.unit) / weights
@@ -152,10 +163,12 @@ def _fit(history: History, surveys: Surveys, settings: FitSettings) -> StockFit:
     allowance = scatter.allowance(objective, _JUDGED_AT)
     lower, upper = confidence_limits(objective, minima, allowance)
     notes += doubts.judge_residuals(surveys, modeled, scatter, relative)
-    reason = doubts.no_answer(objective, best, least + allowance, lower, upper)
+    reason = doubts.why_undetermined(objective, best, least + allowance, lower, upper)
     if reason and scatter.too_small:  # such standard errors may be mere weights, so they alone refuse nothing
         allowance = Scatter.of(objective, least, freedom, relative=True).allowance(objective, _JUDGED_AT)
-        reason = doubts.no_answer(objective, best, least + allowance, *confidence_limits(objective, minima, allowance))
+        reason = doubts.why_undetermined(
+            objective, best, least + allowance, *confidence_limits(objective, minima, allowance)
+        )
     if reason:
         raise NoAnswerError(reason)
     notes += doubts.older_stock_notes(history, curve, surveys.bins, modeled, settings.mid_year)
@@ -214,6 +227,6 @@ def _freedom(retiring: Floats, settings: FitSettings) -> int:
     if telling < parameters:
         raise NoAnswerError(
             f"{parameters} parameters need as many figures of stock older than the delay, and there are {telling}. "
-            'Add surveys or age bins, or fix parameters with the options, as in "delay=1; shape=2".'
+            "Add surveys or age bins, or fix parameters with the options, as in `delay=1, shape=2`."
         )
     return len(retiring) - parameters

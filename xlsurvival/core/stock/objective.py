@@ -12,12 +12,11 @@ import numpy as np
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import Weibull
 from xlsurvival.core.numerics.arithmetic import product
+from xlsurvival.core.numerics.tolerances import ROUNDING, TINY
 from xlsurvival.core.stock.history import BLOCK_ROWS
 
 LIFE, SHAPE, DELAY, ERROR = range(4)
 LOG_LOG_2 = float(np.log(np.log(2)))
-# Added to what may be zero before dividing by it.
-TINY = 1e-150
 # The change in `life` over which the residuals are taken to be linear in it.
 LINEAR = 0.05
 
@@ -76,7 +75,7 @@ class Objective:
     @property
     def rounding(self) -> float:
         """A sum so small that rounding alone could give it."""
-        return 1e-26 * float(self.target @ self.target)
+        return (ROUNDING / 10) ** 2 * float(self.target @ self.target)
 
     def expand(self, points: Floats, *, curvature: bool = True) -> Floats:
         """For each point a 4-by-4 matrix M, such that the sum after a small step s is (s, 1) M (s, 1).
@@ -115,6 +114,16 @@ class Objective:
         near = (np.abs(shift) < LINEAR) & (bend[:, LIFE, :1] > -0.9 * matrix[:, LIFE, :1])
         matrix[:, :ERROR, :ERROR] += bend * near[:, :, None]
         return matrix
+
+
+def eliminate(matrix: Floats, coordinate: int, curvature: Floats) -> tuple[Floats, Floats]:
+    """Put one coordinate of (s, 1) M (s, 1) at its best for any step in the others. M runs along the first two axes.
+
+    Its derivative is 0 where its step is minus the sum of `per` times each other step, with `per` its row over its
+    curvature. Putting that step in leaves a smaller quadratic in the others. Returns `per` and its matrix.
+    """
+    per = matrix[coordinate] / curvature
+    return per, matrix - per[:, None] * matrix[coordinate]
 
 
 def curve_at(point: Floats, shape: float | None = None) -> Weibull:

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from xlsurvival.core.checks import Floats
-from xlsurvival.core.stock.objective import DELAY, ERROR, LIFE, LOG_LOG_2, SHAPE, TINY, Objective, clip
+from xlsurvival.core.numerics.tolerances import SETTLED, TINY
+from xlsurvival.core.stock.objective import DELAY, ERROR, LIFE, LOG_LOG_2, SHAPE, Objective, clip, eliminate
 from xlsurvival.core.stock.search import Minima, valley
 
 # Residuals this unlikely under the given standard errors, as too large or too small, do not come from them.
@@ -15,7 +16,7 @@ _UNLIKELY = 0.01
 # No count is known better than this share of itself, so that a parameter without effect never seems exact.
 _FINEST = 1e-7
 _PLACES = (1 - np.cos(np.linspace(0, np.pi, 21))) / 2
-_MOST_STEPS, _TOLERANCE = 12, 0.01
+_MOST_STEPS, _NEAR_ENOUGH = 12, 0.01
 _LOOSE = 2.0  # the upper limit of the shape over its lower limit
 _SOUGHT = np.repeat([1, 3, 4], 2)  # the places of the shape, mean and median among the figures, once for each limit
 
@@ -93,7 +94,7 @@ def standard_errors(objective: Objective, best: Floats, scatter: Scatter) -> Fig
     variance, free = scatter.usable(objective), objective.free
     information = objective.expand(best[None], curvature=False)[0, :ERROR, :ERROR][np.ix_(free, free)]
     # The bounds alone keep the error finite for a parameter that has no effect.
-    information += np.diag(variance / (objective.upper - objective.lower)[free] ** 2 + 1e-14 * information.diagonal())
+    information += np.diag(variance / (objective.upper - objective.lower)[free] ** 2 + SETTLED * information.diagonal())
     gradients = _gradients(_figures(best[None]))[0, free]
     variances = variance * (gradients * np.linalg.solve(information, gradients)).sum(axis=0)
     return Figures(*np.sqrt(np.abs(variances)).tolist())
@@ -130,7 +131,7 @@ def _walk(objective: Objective, minima: Minima, allowance: float) -> tuple[Figur
     lower = upper = centre = _figures(minima.best)
     for _ in range(_MOST_STEPS):
         matrices, figures, rows = objective.expand(points, curvature=False), _figures(points), np.arange(len(points))
-        inside = figures[:, matrices[:, ERROR, ERROR] <= ceiling + _TOLERANCE * allowance]
+        inside = figures[:, matrices[:, ERROR, ERROR] <= ceiling + _NEAR_ENOUGH * allowance]
         lower, upper = np.fmin(lower, inside.min(axis=1, initial=np.inf)), np.fmax(upper, inside.max(axis=1, initial=0))
         aim = _gradients(figures)[rows, :, figure] * sign[:, None]
         trial, room = _to_edge(objective, points, matrices, ceiling, aim, radius, low, high)
@@ -138,7 +139,7 @@ def _walk(objective: Objective, minima: Minima, allowance: float) -> tuple[Figur
         beyond = sign * (hoped - record) + np.abs(hoped - figures[figure, rows]) / 2
         turn = trial[:, SHAPE] - points[:, SHAPE]
         radius = np.where(turn * heading < 0, np.minimum(radius, np.abs(turn - heading)) / 2, radius)
-        go = (beyond > _TOLERANCE * np.abs(record - centre[figure])) & (room > 0)
+        go = (beyond > _NEAR_ENOUGH * np.abs(record - centre[figure])) & (room > 0)
         if not go.any():
             break
         points, low, high, figure, sign, radius, heading = (
@@ -159,28 +160,29 @@ def _to_edge(
 ) -> tuple[Floats, Floats]:
     """The points farthest along `aim` at which the linear model gives the sum `ceiling`, and the room below that.
 
-    Life (l) and then shape (s) are eliminated, which leaves a parabola in the delay (d); that is tried at a few places.
+    Eliminating the life and then the shape leaves a parabola in the delay, which is tried at a few places between its
+    roots. At each, the room that is left is an ellipse in shape and life. Its farthest point lies along the aim over
+    the curvature. The shape is held to its bounds and to the radius, and the life takes up the room that this spares.
     """
-    (ll, ls, ld, le), (_, ss, sd, se), (_, _, dd, de), (*_, error) = matrices.transpose(1, 2, 0)[..., None]
-    (aim_l, aim_s, aim_d), (_, shape, delay) = aim.T[..., None], points.T[..., None]
-    ll = ll + TINY
-    l_per_s, l_per_d, l_alone = ls / ll, ld / ll, le / ll
-    ss = np.maximum(ss - l_per_s * ls, 1e-14 * ss + TINY) if objective.free[SHAPE] else np.full_like(ss, 1 / TINY)
-    sd, se = sd - l_per_s * ld, se - l_per_s * le
-    s_per_d, s_alone = sd / ss, se / ss
-    dd = np.maximum(dd - l_per_d * ld - s_per_d * sd, TINY)
-    de, room = de - l_per_d * le - s_per_d * se, ceiling - error + l_alone * le + s_alone * se
-
-    half = np.sqrt(np.maximum(de * de + dd * room, 0))
-    first, last = (clip((side - de) / dd, low[:, None] - delay, high[:, None] - delay) for side in (-half, half))
-    by_d = first + (last - first) * _PLACES
-    room = np.maximum(room - by_d * (2 * de + dd * by_d), 0)
-    centre, net_s = -s_alone - s_per_d * by_d, aim_s - aim_l * l_per_s
-    by_s = centre + net_s / ss * np.sqrt(room / (aim_l * aim_l / ll + net_s * net_s / ss + TINY))
-    by_s = clip(shape + clip(by_s, -radius[:, None], radius[:, None]), objective.lower[SHAPE], objective.upper[SHAPE])
-    by_s -= shape
-    spare = np.maximum(room - ss * (by_s - centre) ** 2, 0)
-    by_l = clip(np.sign(aim_l) * np.sqrt(spare / ll) - l_alone - l_per_s * by_s - l_per_d * by_d, -0.6, 1.5)
-    best = np.arange(len(points)), (aim_l * by_l + aim_s * by_s + aim_d * by_d).argmax(axis=1)
-    step = np.array([np.log1p(by_l[best]), by_s[best], by_d[best]]).T
+    whole, (_, shape, delay) = matrices.transpose(1, 2, 0)[..., None], points.T[..., None]
+    life_aim, shape_aim, delay_aim = aim.T[..., None]
+    life_per, lifeless = eliminate(whole, LIFE, life_curvature := whole[LIFE, LIFE] + TINY)
+    shape_curvature = np.maximum(lifeless[SHAPE, SHAPE], SETTLED * whole[SHAPE, SHAPE] + TINY)
+    shape_curvature = shape_curvature if objective.free[SHAPE] else np.full_like(shape, 1 / TINY)
+    shape_per, parabola = eliminate(lifeless, SHAPE, shape_curvature)
+    (bend, slope), room = parabola[DELAY, DELAY:], ceiling - parabola[ERROR, ERROR]
+    bend = np.maximum(bend, TINY)
+    half = np.sqrt(np.maximum(slope * slope + bend * room, 0))
+    first, last = (clip((side - slope) / bend, low[:, None] - delay, high[:, None] - delay) for side in (-half, half))
+    by_delay = first + (last - first) * _PLACES
+    room = np.maximum(room - by_delay * (2 * slope + bend * by_delay), 0)
+    centre, net_aim = -shape_per[ERROR] - shape_per[DELAY] * by_delay, shape_aim - life_aim * life_per[SHAPE]
+    reach = np.sqrt(room / (life_aim**2 / life_curvature + net_aim**2 / shape_curvature + TINY))
+    by_shape = clip(centre + net_aim / shape_curvature * reach, -radius[:, None], radius[:, None])
+    by_shape = clip(shape + by_shape, objective.lower[SHAPE], objective.upper[SHAPE]) - shape
+    spare = np.maximum(room - shape_curvature * (by_shape - centre) ** 2, 0)
+    alone = np.sign(life_aim) * np.sqrt(spare / life_curvature) - life_per[ERROR]
+    by_life = clip(alone - life_per[SHAPE] * by_shape - life_per[DELAY] * by_delay, -0.6, 1.5)
+    best = np.arange(len(points)), (life_aim * by_life + shape_aim * by_shape + delay_aim * by_delay).argmax(axis=1)
+    step = np.array([np.log1p(by_life[best]), by_shape[best], by_delay[best]]).T
     return clip(points + step, objective.lower, objective.upper), room.max(axis=1)

@@ -78,7 +78,7 @@ def bin_responses(
     for factor in (weight, number, None if sharing is None else 1 / sharing):
         units = units if factor is None else units * factor
     starts = None if bins is None else np.union1d(0.0, age_ranges(column(bins, "bins"), bins, "bins", "bins")[0])
-    inflation = np.sqrt(positive(design_effect, "options.design_effect"))
+    inflation = np.sqrt(positive(design_effect, "design_effect"))
 
     order = np.argsort(year, kind="stable")
     surveys, begins = np.unique(year[order], return_index=True)

@@ -1,7 +1,8 @@
 """The global minimum of equation 5, with no starting values.
 
 The error has a kink wherever the delay crosses the age of a year's shipments, and is smooth in between. So each
-stretch of delay between two ages is a problem of its own, and Newton's method solves all of them at once.
+stretch of delay between two ages is a problem of its own, and Newton's method solves all of them at once. SciPy's
+solvers take one at a time, which misses the benchmark many times over.
 """
 
 import functools
@@ -11,7 +12,8 @@ import numpy as np
 
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.numerics.arithmetic import product
-from xlsurvival.core.stock.objective import DELAY, ERROR, LIFE, LINEAR, LOG_LOG_2, SHAPE, TINY, Objective, clip
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING, TINY
+from xlsurvival.core.stock.objective import DELAY, ERROR, LIFE, LINEAR, LOG_LOG_2, SHAPE, Objective, clip, eliminate
 
 _GRID_SHAPES = np.array([0.5, 1.0, 2.0, 4.0, 9.0])
 _GRID_LIVES, _GRID_DELAYS = 18, 4
@@ -40,7 +42,7 @@ class Minima(NamedTuple):
         return Minima(*map(np.concatenate, zip(self, other, strict=True)))
 
 
-def search(objective: Objective) -> Minima:
+def find_minima(objective: Objective) -> Minima:
     """A minimum in each stretch that could hold the least one. Those far above the least are found only roughly."""
     first, last, ages = objective.lower[DELAY], objective.upper[DELAY], objective.ages
     edges = np.concatenate([[first], ages[(ages > first) & (ages < last)], [last]])
@@ -71,7 +73,7 @@ def search(objective: Objective) -> Minima:
         near, least = slice(max(at - stride, 0), at + stride + 1), found.errors.min()
         delays, ends = _within(low[near], high[near])
         found = found.joined(_descend(objective, _moved(np.tile(found.best, (len(delays), 1)), delays), ends, least))
-        if found.errors.min() >= least * (1 - 1e-10) - objective.rounding:
+        if found.errors.min() >= least * (1 - 100 * ROUNDING) - objective.rounding:
             break
     return found
 
@@ -148,7 +150,11 @@ def _grid(objective: Objective, delays: Floats, shapes: Floats) -> tuple[Floats,
 
 
 def _descend(objective: Objective, points: Floats, ends: Floats, rival: float) -> Minima:
-    """Newton's method in a trust region, from every point at once. A point that cannot catch up is left behind."""
+    """Newton's method in a trust region, from every point at once. A point that cannot catch up is left behind.
+
+    Each step is the best for the sum's quadratic model within a radius. It is kept if the sum falls. The radius doubles
+    where the fall is at least a quarter of what the model promised, and otherwise shrinks to a third of the step.
+    """
     low, high = ends
     points = clip(points, objective.lower, objective.upper)
     matrices = objective.expand(points)
@@ -161,7 +167,7 @@ def _descend(objective: Objective, points: Floats, ends: Floats, rival: float) -
         error, best = matrix[:, ERROR, ERROR], min(rival, matrices[:, ERROR, ERROR].min())
         gain, behind = np.abs(error - expected), error - best
         hopeful = behind * radius <= gain * np.where(behind < 0.1 * best, 100, 10)
-        go = hopeful & (gain > 1e-12 * error + rounding) & (floors[live] <= best)
+        go = hopeful & (gain > ROUNDING * error + rounding) & (floors[live] <= best)
         if not go.any():
             break
         if not go.all():
@@ -191,29 +197,25 @@ def _step(
 ) -> tuple[Floats, Floats, Floats]:
     """The next points, the sums expected there, and the lengths of the steps.
 
-    Gaussian elimination of life (l), shape (s) and delay (d), holding each to its bounds on the way back.
+    Eliminating the life and then the shape leaves a parabola in the delay. On the way back each step is held to its
+    bounds and to the radius. If that cuts the shape's step short, the delay is solved again with the shape held.
     """
-    life, shape, delay = points.T
-    (ll, ls, ld, slope_l), (_, ss, sd, slope_s), (_, _, dd, slope_d), _ = matrices.transpose(1, 2, 0)
+    (life, shape, delay), whole = points.T, matrices.transpose(1, 2, 0)
     lower, upper = objective.lower, objective.upper
-    ll = np.where(life == np.where(slope_l > 0, lower[LIFE], upper[LIFE]), np.inf, ll + TINY)
-    l_per_s, l_per_d = ls / ll, ld / ll
-    ss = np.maximum(ss - l_per_s * ls, 1e-9 * np.abs(ss) + TINY)
-    sd, slope_s = sd - l_per_s * ld, slope_s - l_per_s * slope_l
-    dd, slope_d = dd - l_per_d * ld, slope_d - l_per_d * slope_l
-    s_per_d = sd / ss
-
+    pinned = life == np.where(whole[LIFE, ERROR] > 0, lower[LIFE], upper[LIFE])
+    life_per, lifeless = eliminate(whole, LIFE, np.where(pinned, np.inf, whole[LIFE, LIFE] + TINY))
+    shape_curvature = np.maximum(lifeless[SHAPE, SHAPE], NEGLIGIBLE * np.abs(whole[SHAPE, SHAPE]) + TINY)
+    shape_per, parabola = eliminate(lifeless, SHAPE, shape_curvature)
     # With a shape near 1 or below, the slope is lost at the top of the stretch, so that end is only approached.
     room = (high - delay) * np.where(shape > 0.2, 1.0, 0.95)
     delay_box = np.maximum(low - delay, -radius), np.minimum(room, radius)
-    by_d = clip((s_per_d * slope_s - slope_d) / np.maximum(dd - s_per_d * sd, TINY), *delay_box)
-    wanted = -slope_s / ss - s_per_d * by_d
-    by_s = clip(wanted, np.maximum(lower[SHAPE] - shape, -radius), np.minimum(upper[SHAPE] - shape, radius))
-    by_d = np.where(by_s == wanted, by_d, clip((-slope_d - sd * by_s) / np.maximum(dd, TINY), *delay_box))
-    root = np.sqrt(radius)
-    by_l = clip(-slope_l / ll - l_per_s * by_s - l_per_d * by_d, -0.8 * root, 2 * root)
-
-    step = np.array([by_l, by_s, by_d, np.ones(len(points))]).T
-    trial = clip(np.array([life + np.log1p(by_l), shape + by_s, np.maximum(delay + by_d, low)]).T, lower, upper)
-    length = np.maximum(np.maximum(np.abs(by_s), np.abs(by_d)), by_l * by_l)
-    return trial, np.einsum("ki,kij,kj->k", step, matrices, step), length
+    by_delay = clip(-parabola[DELAY, ERROR] / np.maximum(parabola[DELAY, DELAY], TINY), *delay_box)
+    wanted = -shape_per[ERROR] - shape_per[DELAY] * by_delay
+    by_shape = clip(wanted, np.maximum(lower[SHAPE] - shape, -radius), np.minimum(upper[SHAPE] - shape, radius))
+    again = (-lifeless[DELAY, ERROR] - lifeless[SHAPE, DELAY] * by_shape) / np.maximum(lifeless[DELAY, DELAY], TINY)
+    by_delay, root = np.where(by_shape == wanted, by_delay, clip(again, *delay_box)), np.sqrt(radius)
+    by_life = clip(-life_per[ERROR] - life_per[SHAPE] * by_shape - life_per[DELAY] * by_delay, -0.8 * root, 2 * root)
+    step = np.array([by_life, by_shape, by_delay, np.ones(len(points))]).T
+    moved = np.array([life + np.log1p(by_life), shape + by_shape, np.maximum(delay + by_delay, low)]).T
+    length = np.maximum(np.maximum(np.abs(by_shape), np.abs(by_delay)), by_life * by_life)
+    return clip(moved, lower, upper), np.einsum("ki,kij,kj->k", step, matrices, step), length

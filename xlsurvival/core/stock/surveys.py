@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlsurvival.core import limits
-from xlsurvival.core.checks import Floats, Indices, Mask, column, require, same_length
+from xlsurvival.core.checks import Floats, Indices, Mask, column, floats, require, same_length
 from xlsurvival.core.errors import InputError, NoAnswerError
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE
 from xlsurvival.core.years import within, year_column
 
 # Squares of counts must stay within floating point, whatever the unit.
@@ -57,7 +58,7 @@ def counts(values: ArrayLike, argument: str) -> Floats:
 def age_ranges(first_ages: ArrayLike, last_ages: ArrayLike, first_name: str, last_name: str) -> tuple[Floats, Floats]:
     """The first and last whole ages of bins, with infinity for no limit and NaN for a first age left out."""
     first = column(first_ages, first_name, minimum=0, missing=True)
-    last = np.atleast_1d(np.asarray(last_ages, dtype=float))
+    last = np.atleast_1d(floats(last_ages, last_name))
     last = np.where(np.isnan(last), np.inf, last)
     same_length(**{first_name: first, last_name: last})
     for ages, name in ((first, first_name), (last, last_name)):
@@ -158,7 +159,7 @@ class Surveys:
         keep = within(self.years, (from_year, to_year))
         if not keep.any():
             span = f"{self.years.min():g} to {self.years.max():g}"
-            raise NoAnswerError(f"No survey falls in these years. The surveys run from {span}.", "options")
+            raise NoAnswerError(f"No survey falls in these years. The surveys run from {span}.", "from_year")
         return self.where(keep)
 
     def name(self, at: int) -> str:
@@ -175,4 +176,4 @@ def _root_of_count(units: Floats) -> Floats:
     """An empty bin takes the error of the smallest one that is not, which holds in any unit of counting."""
     if not units.any():
         return np.ones(len(units))
-    return np.asarray(np.sqrt(np.maximum(units, max(units[units > 0].min(), 1e-9 * units.max()))))
+    return np.asarray(np.sqrt(np.maximum(units, max(units[units > 0].min(), NEGLIGIBLE * units.max()))))

@@ -1,47 +1,23 @@
 """The observed life table of a plant ledger."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-import numpy as np
-
 from xlsurvival.core.checks import Floats
-from xlsurvival.core.depreciation import (
-    PlantLedger,
-    observed_life_table,
-    plant_ledger,
-)
+from xlsurvival.core.depreciation import PlantLedger, observed_life_table, plant_ledger
 from xlsurvival.core.depreciation.ledger import SIGNS
 from xlsurvival.core.depreciation.observed import METHODS
-from xlsurvival.core.errors import InputError
-from xlsurvival.sheet.arguments import (
-    Amount,
-    OneYear,
-    Result,
-    SignedAmountColumn,
-    StudyYear,
-    TextColumn,
-    Words,
-    YearColumn,
-    YearOrBlankColumn,
-    YesNo,
-)
+from xlsurvival.sheet.arguments import Amount, OneYear, Result, StudyYear, Words, YesNo
+from xlsurvival.sheet.columns import SignedAmountColumn, TextColumn, YearColumn, YearOrBlankColumn
 from xlsurvival.sheet.reading.kinds import choice
 from xlsurvival.sheet.reading.layouts import Single
+from xlsurvival.sheet.reading.options import listed_codes
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import Report, labelled
 
-CODE_OPTIONS = (
-    "addition",
-    "retirement",
-    "transfer",
-    "sale",
-    "balance",
-    "ending_balance",
-    "salvage",
-    "cost_of_removal",
-    "ignore",
-)
+_KINDS = "addition", "retirement", "transfer", "sale", "balance", "ending_balance"
+CODE_OPTIONS = *_KINDS, "salvage", "cost_of_removal", "ignore"
 
 
 @dataclass(frozen=True)
@@ -90,12 +66,7 @@ class LedgerOptions:
 
     def codes(self) -> dict[object, str]:
         """The ledger's own codes, and what each means."""
-        codes: dict[object, str] = {}
-        for kind in CODE_OPTIONS:
-            for code in filter(None, map(str.strip, getattr(self, kind).split(","))):
-                if codes.setdefault(code, kind) != kind:
-                    raise InputError(f'The code "{code[:40]}" has two meanings. Keep one.', "options")
-        return codes
+        return listed_codes({kind: getattr(self, kind) for kind in CODE_OPTIONS})
 
     def ledger(self, vintages: Floats, years: Floats, amounts: Floats, kinds: Any, any_gap: bool) -> PlantLedger:
         return plant_ledger(
@@ -107,7 +78,7 @@ class LedgerOptions:
             study_year=self.study_year,
             year_end_balances=self.year_end_balances,
             retirement_sign=self.retirement_sign,
-            tolerance=np.inf if any_gap else self.tolerance,
+            tolerance=math.inf if any_gap else self.tolerance,
         )
 
 
@@ -164,19 +135,9 @@ def RR_LIFETABLE(
         return Report(
             tables={result: [["Vintage", "Year", "Rolled forward", "Stated", "Difference", "Problem"], *rows]}
         )
-    books = Report(
-        values={"Study year": ledger.year[-1], "Balance": ledger.balance[-1]},
-        tables={
-            "Survivors": dict(zip(("Vintage", "Cost"), ledger.survivors(), strict=True)),
-            "Activity": {
-                "Year": ledger.year,
-                "Additions": ledger.additions,
-                "Retirements": ledger.retirements,
-                "Other": ledger.other,
-                "Balance": ledger.balance,
-            },
-        },
-    )
+    survivors = dict(zip(("Vintage", "Cost"), ledger.survivors(), strict=True))
+    tables = {"Survivors": survivors, "Activity": labelled(ledger)}
+    books = Report({"Study year": ledger.year[-1], "Balance": ledger.balance[-1]}, tables=tables)
     if result in (*books.values, *books.tables):
         return books
     table = observed_life_table(
@@ -186,14 +147,7 @@ def RR_LIFETABLE(
         method=options.method,
     )
     return Report(
-        columns={
-            "Age": table.age,
-            "Exposures": table.exposures,
-            "Retirements": table.retirements,
-            "Retirement ratio": table.retirement_ratio,
-            "Survivor ratio": table.survivor_ratio,
-            "Surviving": table.surviving,
-        },
+        columns=labelled(table),
         values={
             "Realized life": table.realized_life,
             "Final surviving": table.surviving[-1],

@@ -1,42 +1,21 @@
 """Survivor curves and lives, from a life table or from unaged records."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-import numpy as np
-
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import IOWA_TYPES, SurvivorCurve
-from xlsurvival.core.depreciation import (
-    Candidates,
-    IowaFit,
-    SprFit,
-    iowa_fit,
-    spr_fit,
-    turnover,
-)
+from xlsurvival.core.depreciation import Candidates, IowaFit, SprFit, iowa_fit, spr_fit, turnover
 from xlsurvival.core.depreciation.unaged import SPR_METHODS
-from xlsurvival.sheet.arguments import (
-    AgeColumn,
-    AmountColumn,
-    NonNegative,
-    OneYear,
-    Positive,
-    Result,
-    Share,
-    YearColumn,
-    YearCount,
-    YesNo,
-)
+from xlsurvival.sheet.arguments import NonNegative, OneYear, Positive, Result, Share, YearCount, YesNo
+from xlsurvival.sheet.columns import AgeColumn, AmountColumn, AmountOrBlankColumn, YearColumn
 from xlsurvival.sheet.reading.kinds import Number, Surviving, choice
 from xlsurvival.sheet.reading.layouts import Column, Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report, or_blank
+from xlsurvival.sheet.report import Report, labelled
 from xlsurvival.sheet.tables.candidates import OwnCurves, TypeNames
 
 CATEGORY = "Depreciation"
-_Known = Annotated[Floats, Column(Number(minimum=0, amount=True), blank=np.nan)]
 _HISTORY = (
     "{2015;2016;2017;2018;2019;2020;2021;2022;2023;2024}, {100;120;90;150;110;130;100;140;120;125}, "
     "{100;216;290;409;465;516;519;552;556;560}"
@@ -66,8 +45,9 @@ class _SearchOptions:
         return Candidates(types, own, self.min_life, self.max_life, self.life_step)
 
 
-def _ranking(fit: IowaFit | SprFit, measures: dict[str, Iterable[float]]) -> dict[str, Any]:
-    return {"Rank": range(1, len(fit.life) + 1), "Type": fit.type, "Life": fit.life, **measures, "Remark": fit.remark}
+def _ranking(fit: IowaFit | SprFit) -> dict[str, Any]:
+    columns = {label.replace("Residual", "Residual measure"): each for label, each in labelled(fit).items()}
+    return {"Rank": range(1, len(fit.life) + 1), **columns}
 
 
 def _winner(fit: IowaFit | SprFit) -> dict[str, Any]:
@@ -98,7 +78,7 @@ class IowaFitOptions(_SearchOptions):
 def IOWA_FIT(
     ages: AgeColumn,
     surviving: Annotated[Floats, Column(Surviving(minimum=0))],
-    exposures: _Known | None = None,
+    exposures: AmountOrBlankColumn | None = None,
     result: Result = None,
     options: IowaFitOptions = IowaFitOptions(),
     own_curves: OwnCurves | None = None,
@@ -139,11 +119,8 @@ def IOWA_FIT(
         min_exposure=options.min_exposure,
         candidates=options.candidates(own_curves),
     )
-    return Report(
-        columns=_ranking(fit, {"Residual measure": fit.residual}),
-        values=_winner(fit) | {"Best residual": fit.residual[0], "Points": fit.points, "Last age": fit.last_age},
-        notes=fit.notes,
-    )
+    values = _winner(fit) | {"Best residual": fit.residual[0], "Points": fit.points, "Last age": fit.last_age}
+    return Report(values, _ranking(fit), notes=fit.notes)
 
 
 @dataclass(frozen=True)
@@ -167,7 +144,7 @@ class SprOptions(_SearchOptions):
 def SPR_FIT(
     years: YearColumn,
     additions: AmountColumn,
-    balances: _Known,
+    balances: AmountOrBlankColumn,
     result: Result = None,
     options: SprOptions = SprOptions(),
     own_curves: OwnCurves | None = None,
@@ -209,24 +186,14 @@ def SPR_FIT(
         interval=options.interval,
         candidates=options.candidates(own_curves),
     )
-    measures: dict[str, Iterable[float]] = {
-        "Conformance index": fit.conformance_index,
-        "Index of variation": fit.index_of_variation,
-        "Retirement experience index": fit.retirement_experience_index,
-    }
-    year, actual, simulated = fit.comparison.year, fit.comparison.actual, fit.comparison.simulated
-    return Report(
-        columns=_ranking(fit, measures),
-        values=_winner(fit),
-        tables={
-            "Simulated": {"Year": year, "Actual": actual, "Simulated": simulated, "Difference": simulated - actual}
-        },
-        notes=fit.notes,
-    )
+    simulated = labelled(fit.comparison) | {"Difference": fit.comparison.simulated - fit.comparison.actual}
+    return Report(_winner(fit), _ranking(fit), {"Simulated": simulated}, fit.notes)
 
 
 @worksheet_function(category=CATEGORY, example=f"=TURNOVER_LIFE({_HISTORY})")
-def TURNOVER_LIFE(years: YearColumn, additions: AmountColumn, balances: _Known, result: Result = None) -> Report:
+def TURNOVER_LIFE(
+    years: YearColumn, additions: AmountColumn, balances: AmountOrBlankColumn, result: Result = None
+) -> Report:
     """The turnover period: how many years of past additions add up to each year's balance.
 
     It is the average life of a steady account, is too short for a growing one, and gives no curve.
@@ -249,15 +216,5 @@ def TURNOVER_LIFE(years: YearColumn, additions: AmountColumn, balances: _Known, 
         Turnover life: The turnover period at the last balance.
     """
     found = turnover(years, additions, balances)
-    return Report(
-        columns={
-            "Year": found.year,
-            "Additions": found.additions,
-            "Balance": or_blank(found.balance),
-            "Cumulative additions": found.cumulative_additions,
-            "Cumulative retirements": or_blank(found.cumulative_retirements),
-            "Turnover period": or_blank(found.period),
-        },
-        values={"Turnover life": lambda: found.life},
-        notes=found.notes,
-    )
+    columns = {label.replace("Period", "Turnover period"): each for label, each in labelled(found, blanks=True).items()}
+    return Report({"Turnover life": lambda: found.life}, columns, notes=found.notes)

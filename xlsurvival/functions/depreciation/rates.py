@@ -1,19 +1,14 @@
 """The accrual rate of an account, and the net salvage that goes into it."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated
 
-import numpy as np
-
 from xlsurvival.core.checks import Floats
-from xlsurvival.core.depreciation import (
-    depreciation_schedule,
-    salvage_history,
-)
+from xlsurvival.core.depreciation import depreciation_schedule, salvage_history
 from xlsurvival.core.depreciation.schedule import PROCEDURES, TECHNIQUES
 from xlsurvival.core.errors import NoAnswerError, NotReachedError
 from xlsurvival.sheet.arguments import (
-    AmountColumn,
     Curve,
     NetSalvage,
     NonNegative,
@@ -21,18 +16,21 @@ from xlsurvival.sheet.arguments import (
     Result,
     SignedAmount,
     StudyYear,
-    YearColumn,
     YearCount,
     YesNo,
 )
+from xlsurvival.sheet.columns import AmountColumn, YearColumn
 from xlsurvival.sheet.reading.kinds import Number, choice
 from xlsurvival.sheet.reading.layouts import Column, Single
 from xlsurvival.sheet.reading.moments import YearAt
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report, or_blank
+from xlsurvival.sheet.report import Report, figures_of, labelled
 
 CATEGORY = "Depreciation"
 _PLANT = "{1985;1995;2005;2015;2023}, {120000;340000;510000;760000;295000}, 2024"
+_DETAIL = "Age", "Average life", "Reserve ratio"
+_FULLY_ACCRUED = NoAnswerError("The account is fully accrued, so no life is left to accrue over.")
+_NO_WINDOW = NotReachedError("The last window is not full, or has no retirements. Change its length.")
 _Booked = Annotated[Floats, Column(Number(amount=True), blank=0.0)]
 
 
@@ -118,39 +116,21 @@ def DEPR_SCHEDULE(
     settings = vars(options).copy()
     settings["study_rounding"] = settings.pop("rounding") == "study"
     found = depreciation_schedule(vintages, costs, study_year, curve, net_salvage, book_reserve, **settings)
-    composite = found.composite_remaining_life
+    columns, composite = labelled(found), found.composite_remaining_life
+    detail = {"Vintage": found.vintage} | {label: columns.pop(label) for label in _DETAIL}
     return Report(
-        columns={
-            "Vintage": found.vintage,
-            "Cost": found.cost,
-            "Theoretical reserve": found.theoretical_reserve,
-            "Allocated reserve": found.allocated_reserve,
-            "Future accruals": found.future_accruals,
-            "Remaining life": found.remaining_life,
-            "Annual accrual": found.annual_accrual,
-        },
+        columns=columns,
         values={
             "Total accrual": found.total_accrual,
             "Rate": found.rate,
-            "Composite remaining life": NoAnswerError(
-                "The account is fully accrued, so no life is left to accrue over."
-            )
-            if np.isnan(composite)
-            else composite,
+            "Composite remaining life": _FULLY_ACCRUED if math.isnan(composite) else composite,
             "Total cost": found.cost.sum(),
             "Total theoretical reserve": found.theoretical_reserve.sum(),
             "Book reserve": found.book_reserve,
             "Reserve imbalance": found.reserve_imbalance,
             "Total future accruals": found.future_accruals.sum(),
         },
-        tables={
-            "Detail": {
-                "Vintage": found.vintage,
-                "Age": found.age,
-                "Average life": found.average_life,
-                "Reserve ratio": found.reserve_ratio,
-            }
-        },
+        tables={"Detail": detail},
         notes=found.notes,
     )
 
@@ -215,26 +195,6 @@ def NET_SALVAGE(
         years, retirements, salvage, removal, window=options.window, band=(options.from_, options.to)
     )
     latest = found.moving_average[-1]
-    return Report(
-        columns={
-            "Year": found.year,
-            "Retirements": found.retirements,
-            "Salvage": found.salvage,
-            "Removal": found.removal,
-            "Net amount": found.net_amount,
-            "Salvage ratio": or_blank(found.salvage_ratio),
-            "Removal ratio": or_blank(found.removal_ratio),
-            "Net ratio": or_blank(found.net_ratio),
-            "Moving average": or_blank(found.moving_average),
-            "Average since": or_blank(found.average_since),
-        },
-        values={
-            "Net salvage": found.net_salvage,
-            "Gross salvage": found.gross_salvage,
-            "Cost of removal": found.cost_of_removal,
-            "Latest average": NotReachedError("The last window is not full, or has no retirements. Change its length.")
-            if np.isnan(latest)
-            else latest,
-        },
-        notes=found.notes,
-    )
+    values = figures_of(found, "Net salvage", "Gross salvage", "Cost of removal")
+    values["Latest average"] = _NO_WINDOW if math.isnan(latest) else latest
+    return Report(values, labelled(found, blanks=True), notes=found.notes)

@@ -4,26 +4,13 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from xlsurvival.core.checks import Floats
-from xlsurvival.core.depreciation import (
-    percent_good,
-    retirement_forecast,
-)
-from xlsurvival.sheet.arguments import (
-    Ages,
-    AmountColumn,
-    Curve,
-    InterestRate,
-    OneYear,
-    Result,
-    StudyYear,
-    YearColumn,
-    YearCount,
-    YesNo,
-)
+from xlsurvival.core.depreciation import percent_good, retirement_forecast
+from xlsurvival.sheet.arguments import Ages, Curve, InterestRate, OneYear, Result, StudyYear, YearCount, YesNo
+from xlsurvival.sheet.columns import AmountColumn, YearColumn
 from xlsurvival.sheet.reading.kinds import Number
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import Report, labelled
 
 CATEGORY = "Depreciation"
 
@@ -80,17 +67,8 @@ def RETIRE_FORECAST(
         Total replacements: The sum over the horizon.
     """
     found = retirement_forecast(vintages, balances, study_year, curve, horizon, **vars(options))
-    return Report(
-        columns={
-            "Year": found.year,
-            "Opening balance": found.opening_balance,
-            "Retirements": found.retirements,
-            "Replacements": found.replacements,
-            "Closing balance": found.closing_balance,
-        },
-        values={"Total retirements": found.retirements.sum(), "Total replacements": found.replacements.sum()},
-        notes=found.notes,
-    )
+    totals = {"Total retirements": found.retirements.sum(), "Total replacements": found.replacements.sum()}
+    return Report(totals, labelled(found), notes=found.notes)
 
 
 @worksheet_function(category=CATEGORY, example='=PERCENT_GOOD("20-R3", 5, 0.1)')

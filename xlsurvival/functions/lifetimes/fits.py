@@ -3,67 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from inspect import cleandoc
-from typing import Annotated, Any, TypeAlias
+from typing import Any
 
-import numpy as np
-
-from xlsurvival.core import limits
-from xlsurvival.core.checks import Floats
-from xlsurvival.core.curves import Iowa, Weibull
-from xlsurvival.core.errors import InputError, NoAnswerError, XlsurvivalError
-from xlsurvival.core.lifetimes import MODELS, LifeFit, Ranking, Sample, life_fit, rank_models
-from xlsurvival.core.lifetimes.fitting import Delay
-from xlsurvival.sheet.arguments import (
-    AgeColumn,
-    AgeOrNewColumn,
-    AmountColumn,
-    Confidence,
-    NonNegative,
-    Positive,
-    Result,
-    YesNoColumn,
-)
-from xlsurvival.sheet.reading import words
-from xlsurvival.sheet.reading.cells import Cells, Reading, shown
-from xlsurvival.sheet.reading.curve_text import parse_type
-from xlsurvival.sheet.reading.kinds import Number, Parsed, Text
-from xlsurvival.sheet.reading.layouts import Column, Single
+from xlsurvival.core.curves import Weibull
+from xlsurvival.core.lifetimes import MODELS, Ranking, Sample, life_fit, rank_models
+from xlsurvival.sheet.arguments import Confidence, NonNegative, Positive, Result
+from xlsurvival.sheet.columns import AgeColumn, AgeOrNewColumn, AmountColumn, YesNoColumn
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import Report, labelled
+from xlsurvival.sheet.tables.lifetimes import DelayOrFree, ModelName, UpperAgeColumn
 
 CATEGORY = "Unit lifetimes"
-_FREE = -1.0  # what the word "free" is read as, for a delay
-_NO_END = words.SURVIVOR | {"inf", "infinity", "∞"}
-
-
-class _UpperAge(Number):
-    """An age, or one of the words for a survivor, which are read as a blank."""
-
-    def knows(self, text: str) -> bool:
-        return words.key(text) in _NO_END
-
-    def read(self, cells: Cells, reading: Reading) -> Parsed:
-        endless = [code for code, cell in cells.distinct().items() if isinstance(cell, str) and self.knows(cell)]
-        numbers = np.where(cells.numbers == np.inf, np.nan, cells.numbers)
-        codes = np.where(np.isin(cells.codes, endless), 0, cells.codes)
-        return super().read(Cells(numbers, codes, cells.others), reading)
-
-
-def _model(text: str) -> str:
-    name = words.key(text).replace("log normal", "lognormal")
-    if name in MODELS:
-        return name
-    try:
-        shape = parse_type(text).shape
-    except XlsurvivalError as error:
-        if "~" in error.problem:
-            raise
-        raise InputError(f"{shown(text)} is not known. Give {', '.join(MODELS)}, or a type such as R2.5.") from None
-    assert isinstance(shape, Iowa)
-    return shape.name
-
-
-UpperAgeColumn: TypeAlias = Annotated[Floats, Column(_UpperAge(minimum=0), blank=np.nan)]
 
 
 @dataclass(frozen=True)
@@ -80,8 +30,8 @@ class LifeFitOptions:
         to: The last age of the Survival table. By default the age by which 99% have retired.
     """
 
-    model: Annotated[str, Single(Text(_model))] = "weibull"
-    delay: Annotated[float, Single(Number(minimum=0, words={"free": _FREE}))] = 0.0
+    model: ModelName = "weibull"
+    delay: DelayOrFree = 0.0
     confidence: Confidence = 0.95
     at: NonNegative | None = None
     step: Positive | None = None
@@ -184,8 +134,7 @@ def LIFE_FIT_INTERVAL(
 
 
 def _fit_report(sample: Sample, options: LifeFitOptions) -> Report:
-    model, confidence = options.model, options.confidence
-    delay: Delay = "free" if options.delay == _FREE else options.delay
+    model, delay, confidence = options.model, options.delay, options.confidence
 
     def ranked() -> Ranking:
         return rank_models(sample, iowa=model == "iowa" or model not in MODELS, delay=delay, confidence=confidence)
@@ -208,7 +157,7 @@ def _fit_report(sample: Sample, options: LifeFitOptions) -> Report:
     header = ["Figure", "Estimate", "Standard error", "Lower", "Upper"]
     tables = {
         "Estimates": [header, *([label, *estimate] for label, estimate in estimates.items())],
-        "Survival table": lambda: _survival_table(fit, options),
+        "Survival table": lambda: labelled(fit.survival_table(options.step, options.to)),
         "Ranking": lambda: _ranking_table(ranking or ranked()),
     }
     return Report(values, _ranking_table(ranking) if ranking else {}, tables, fit.notes)
@@ -223,14 +172,3 @@ def _ranking_table(ranking: Ranking) -> dict[str, tuple[Any, ...]]:
     rows += [(model, None, None, None, None, "No estimate exists") for model in ranking.refused]
     headers = "Model", "AIC above best", "Log-likelihood", "Mean", "Median", "Curve"
     return dict(zip(headers, zip(*rows, strict=True), strict=True))
-
-
-def _survival_table(fit: LifeFit, options: LifeFitOptions) -> dict[str, Floats]:
-    last = options.to or float(fit.curve.quantile(0.99))
-    if not 1e-300 < last < 1e300:
-        raise NoAnswerError('This curve has no natural last age. Give one with the option "to=".')
-    rounded = 10 ** np.floor(np.log10(last / 100)) * np.array([1, 2, 5, 10])
-    step = options.step or rounded[np.argmax(rounded * 100 >= last)]
-    limits.check_limit(last / step, limits.TABLE_ROWS, "rows", "Give a longer step.", "options.step")
-    band = fit.survival(np.arange(np.ceil(last / step - 1e-9) + 1) * step)
-    return {"Age": band.age, "Survival": band.survival, "Lower": band.lower, "Upper": band.upper}

@@ -2,30 +2,24 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, TypeAlias
-
-import numpy as np
+from typing import Annotated, TypeAlias
 
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import Tabulated
 from xlsurvival.core.lifetimes import Sample, grouped_table, kaplan_meier, register_ages
-from xlsurvival.sheet.arguments import (
+from xlsurvival.sheet.arguments import Confidence, NonNegative, Result, YearOrDate, YesNo
+from xlsurvival.sheet.columns import (
     AgeColumn,
     AgeOrNewColumn,
     AmountColumn,
-    Confidence,
     InstalledColumn,
-    NonNegative,
     RemovedColumn,
-    Result,
-    YearOrDate,
-    YesNo,
     YesNoColumn,
 )
 from xlsurvival.sheet.reading.kinds import Number, choice
 from xlsurvival.sheet.reading.layouts import Column, Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report, or_blank
+from xlsurvival.sheet.report import Report, figures_of, labelled, or_blank
 
 CATEGORY = "Unit lifetimes"
 
@@ -99,25 +93,12 @@ def KAPLAN_MEIER(
     table = kaplan_meier(
         sample, start=options.from_, confidence=options.confidence, plain_limits=options.limits == "plain"
     )
-    estimates = {
-        "Survival": table.survival,
-        "Standard error": table.standard_error,
-        "Lower": lambda: table.lower,
-        "Upper": lambda: table.upper,
-    }
-    values: dict[str, Any] = {
-        "Median": lambda: table.median,
-        "Median lower": lambda: table.median_lower,
-        "Median upper": lambda: table.median_upper,
-        "Mean": lambda: table.mean,
-        "Restricted mean": lambda: table.restricted_mean,
-        "Units": table.units,
-        "Retirements": table.retired.sum(),
-    }
+    values = figures_of(table, "Median", "Median lower", "Median upper", "Mean", "Restricted mean", "Units")
+    values["Retirements"] = table.retired.sum()
     if (age := options.at) is not None:
-        values |= {label: partial(lambda part: table.at(age)[part], part) for part, label in enumerate(estimates)}
-    counts = {"Age": table.age, "At risk": table.at_risk, "Retired": table.retired, "Censored": table.censored}
-    return Report(values, counts | estimates, {"Curve": lambda: _points(table.curve)}, table.notes)
+        labels = "Survival", "Standard error", "Lower", "Upper"
+        values |= {label: partial(lambda part: table.at(age)[part], part) for part, label in enumerate(labels)}
+    return Report(values, labelled(table), {"Curve": lambda: _points(table.curve)}, table.notes)
 
 
 @dataclass(frozen=True)
@@ -170,23 +151,8 @@ def GROUPED_LIFETABLE(
         Curve: Age and Survival as two columns, for any curve argument.
     """
     table = grouped_table(ages, retired, censored, confidence=options.confidence)
-    return Report(
-        columns={
-            "Age": table.age,
-            "Entering": table.entering,
-            "Censored": table.censored,
-            "At risk": table.at_risk,
-            "Retired": table.retired,
-            "Survival": table.survival,
-            "Standard error": table.standard_error,
-            "Lower": table.lower,
-            "Upper": table.upper,
-            "Hazard": or_blank(table.hazard),
-        },
-        values={"Median": lambda: table.median},
-        tables={"Curve": lambda: _points(table.curve)},
-        notes=table.notes,
-    )
+    columns = labelled(table) | {"Hazard": or_blank(table.hazard)}
+    return Report({"Median": lambda: table.median}, columns, {"Curve": lambda: _points(table.curve)}, table.notes)
 
 
 @dataclass(frozen=True)
@@ -233,22 +199,6 @@ def REGISTER_AGES(
         Vintage: The year of installation.
         In service: Units of the row still in service: with Vintage, the balances that a forecast takes.
     """
-    units = register_ages(
-        installed,
-        removed,
-        survey_date,
-        quantity,
-        observed_from=options.observed_from,
-        ignore_later=options.ignore_later,
-    )
-    return Report(
-        columns={
-            "Age": units.age,
-            "Retired": units.retired.astype(float),
-            "Entry age": units.entry_age,
-            "Quantity": units.quantity,
-            "Vintage": units.vintage,
-            "In service": np.where(units.retired, 0.0, units.quantity),
-        },
-        notes=units.notes,
-    )
+    units = register_ages(installed, removed, survey_date, quantity, **vars(options))
+    columns = labelled(units) | {"Retired": units.retired.astype(float), "In service": units.in_service}
+    return Report(columns=columns, notes=units.notes)

@@ -1,23 +1,18 @@
 """Equivalent age."""
 
+import math
 from dataclasses import dataclass
-from typing import Annotated, Any
-
-import numpy as np
 
 from xlsurvival.core.aging import aging_from_measures
 from xlsurvival.core.aging.profile import Ending
-from xlsurvival.core.checks import Floats, require
+from xlsurvival.core.checks import Floats
 from xlsurvival.core.errors import InputError, NoAnswerError
-from xlsurvival.sheet.arguments import AgeColumn, Ages, AnyNumber, Positive, Result, YesNo
-from xlsurvival.sheet.reading import words
-from xlsurvival.sheet.reading.kinds import Number, Text
-from xlsurvival.sheet.reading.layouts import Column, table
-from xlsurvival.sheet.reading.records import Field
+from xlsurvival.sheet.arguments import Ages, AnyNumber, Positive, Result, YesNo
+from xlsurvival.sheet.columns import AgeColumn
 from xlsurvival.sheet.registry import worksheet_function
 from xlsurvival.sheet.report import Report, or_blank
 from xlsurvival.sheet.tables.aging import AgingRate
-from xlsurvival.sheet.tables.measures import Measures, Readings
+from xlsurvival.sheet.tables.measures import Effects, Measures, Nominal, Sensitivities, by_measure
 
 CATEGORY = "Aging and maintenance"
 
@@ -45,7 +40,7 @@ def EQUIV_TIME(aging: AgingRate, age: Ages) -> Floats:
         age: Equivalent age.
     """
     time = aging.time(age)
-    if np.isinf(time).any():
+    if (time == math.inf).any():
         raise NoAnswerError("The aging dies away, or is too slow, before this age is reached. Check the aging.", "age")
     return time
 
@@ -64,13 +59,6 @@ class ProfileOptions:
     hold: YesNo = False
 
 
-_Nominal = Annotated[Floats, Column(Number(), group="measures")]
-_Slopes = Annotated[Floats, Column(Number(words={"table": np.nan}), blank=np.nan, group="measures")]
-_Tables = Annotated[
-    dict[str, Any], table(Field("measure", Text()), Field("value", Number()), Field("effect", Number()))
-]
-
-
 @worksheet_function(
     category=CATEGORY,
     example='=AGING_PROFILE({0;6;14;22}, {40,15;100,22;80,30;40,18}, {70,20}, {0.05,0.4}, 1.25, 0, , , "repeat=24")',
@@ -78,11 +66,11 @@ _Tables = Annotated[
 def AGING_PROFILE(
     times: AgeColumn,
     measures: Measures,
-    nominal: _Nominal,
-    sensitivities: _Slopes,
+    nominal: Nominal,
+    sensitivities: Sensitivities,
     base: Positive,
     vintage_effect: AnyNumber = 0.0,
-    tables: _Tables | None = None,
+    tables: Effects | None = None,
     result: Result = None,
     options: ProfileOptions = ProfileOptions(),
 ) -> Report:
@@ -121,36 +109,16 @@ def AGING_PROFILE(
         sensitivities,
         base,
         vintage_effect,
-        tables=_by_measure(tables, measures) if tables else None,
+        tables=by_measure(tables, measures) if tables else None,
         running=measures.running,
         end=options.repeat,
         ending=ending,
     )
-    end = log.profile.end
-    rows = log.time < end if options.repeat else slice(None)
-    closed = ending != "end"
-    return Report(
-        columns={
-            "Time": np.append(log.time[rows], [end] * closed),
-            "Aging rate": log.rate[rows].tolist() + [ending] * closed,
-        },
-        values={"Mean rate": log.profile.age(end) / end if end else log.rate[0]},
-        tables={
-            "Details": {
-                "Time": log.time,
-                "Exponent": or_blank(log.exponent),
-                "Aging rate": log.rate,
-                "Equivalent age": log.age,
-            }
-        },
-    )
-
-
-def _by_measure(tables: dict[str, Any], measures: Readings) -> dict[int, tuple[Floats, Floats]]:
-    names = measures.names
-    known = {str(at + 1): at for at in range(len(names))}
-    known |= {name: at for at, name in enumerate(names) if names.count(name) == 1}
-    found = np.array([known.get(words.key(name), -1) for name in tables["measure"]])
-    problem = '"{:.40}" is none of the measures. Give a header that is selected with them, or a column\'s number.'
-    require(found >= 0, "tables.measure", problem, tables["measure"])
-    return {at: (tables["value"][found == at], tables["effect"][found == at]) for at in np.unique(found).tolist()}
+    rows = log.time < log.profile.end if options.repeat else slice(None)
+    closing = ending != "end"
+    columns = {
+        "Time": log.time[rows].tolist() + [log.profile.end] * closing,
+        "Aging rate": log.rate[rows].tolist() + [ending] * closing,
+    }
+    details = {"Time": log.time, "Exponent": or_blank(log.exponent), "Aging rate": log.rate, "Equivalent age": log.age}
+    return Report({"Mean rate": log.mean_rate}, columns, {"Details": details})

@@ -7,16 +7,25 @@ from typing import Annotated, Any
 from xlsurvival.core import maintenance
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import with_aging
-from xlsurvival.sheet.arguments import Amount, Curve, InterestRate, NonNegative, Positive, Result, YesNo
+from xlsurvival.core.maintenance.plans import force_of_interest
+from xlsurvival.sheet.arguments import (
+    RUN_TO_FAILURE,
+    Amount,
+    Curve,
+    InterestRate,
+    NonNegative,
+    Positive,
+    Result,
+    Taus,
+    YesNo,
+)
 from xlsurvival.sheet.reading.kinds import Number, choice
-from xlsurvival.sheet.reading.layouts import Each, Single
+from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import Report, figures_of
 from xlsurvival.sheet.tables.aging import AgingRate
 
 CATEGORY = "Aging and maintenance"
-RUN_TO_FAILURE = "run to failure"
-_Tau = Annotated[Floats, Each(Number(minimum=0, words={RUN_TO_FAILURE: math.inf}))]
 _Price = Annotated[float, Single(Number(above=0, amount=True))]
 
 
@@ -28,7 +37,7 @@ def _tau(age: float) -> float | str:
     category=CATEGORY, example='=PM_AVAILABILITY("WEIBULL(scale=1000, shape=2)", 511, 50, 10, {1.25,0,0,7.5,0.25,0})'
 )
 def PM_AVAILABILITY(
-    curve: Curve, tau: _Tau, repair_time: NonNegative, pm_time: NonNegative, aging: AgingRate | None = None
+    curve: Curve, tau: Taus, repair_time: NonNegative, pm_time: NonNegative, aging: AgingRate | None = None
 ) -> Floats:
     """Long-run share of time in service, when a unit is renewed at failure or after running for a set time.
 
@@ -71,13 +80,8 @@ def PM_TAU_OPT(
         Failures per cycle: The chance that a unit fails before its maintenance is due.
     """
     plan = maintenance.best_availability(with_aging(curve, aging), repair_time, pm_time)
-    values = {
-        "Tau": _tau(plan.tau),
-        "Availability": plan.availability,
-        "Run to failure availability": plan.run_to_failure_availability,
-        "Failures per cycle": plan.failures_per_cycle,
-    }
-    return Report(values, notes=plan.notes)
+    values = figures_of(plan, "Availability", "Run to failure availability", "Failures per cycle")
+    return Report({"Tau": _tau(plan.tau), **values}, notes=plan.notes)
 
 
 @dataclass(frozen=True)
@@ -99,14 +103,14 @@ class CostOptions:
 
     def policy(self) -> dict[str, Any]:
         """These as the core takes them."""
-        force = math.log1p(self.discount_rate) if self.compounding == "annual" else self.discount_rate
-        return {"force": force / self.units_per_year, "minimal_repair": self.minimal_repair}
+        force = force_of_interest(self.discount_rate, self.units_per_year, continuous=self.compounding == "continuous")
+        return {"force": force, "minimal_repair": self.minimal_repair}
 
 
 @worksheet_function(category=CATEGORY, example='=PM_COST("40-R3", {20;25;30}, 50000, 10000, , "discount_rate=0.05")')
 def PM_COST(
     curve: Curve,
-    tau: _Tau,
+    tau: Taus,
     failure_cost: Amount,
     planned_cost: Amount,
     aging: AgingRate | None = None,

@@ -3,30 +3,15 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from xlsurvival.core.checks import Floats
 from xlsurvival.core.errors import NoAnswerError, NotReachedError
-from xlsurvival.core.stock import (
-    FitSettings,
-    StockFit,
-    age_profile,
-    fit_scenarios,
-    fit_stock,
-    model_stock,
-)
+from xlsurvival.core.stock import FitSettings, StockFit, age_profile, fit_scenarios, fit_stock, model_stock
 from xlsurvival.core.stock.surveys import bin_labels
-from xlsurvival.sheet.arguments import (
-    AgeRule,
-    Confidence,
-    Curve,
-    NonNegative,
-    OneYear,
-    Positive,
-    Result,
-)
+from xlsurvival.sheet.arguments import AgeRule, Confidence, Curve, NonNegative, OneYear, Positive, Result
 from xlsurvival.sheet.reading.kinds import choice
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import Report, figures_of, labelled
+from xlsurvival.sheet.spelling import spelled
 from xlsurvival.sheet.tables.stock import Bins, Shipments, Stock
 
 CATEGORY = "Shipments and stock"
@@ -129,7 +114,7 @@ _NO_PRECISION = NotReachedError("No observation is left over to judge the precis
 
 def _figures(fit: StockFit) -> dict[str, Any]:
     labels = (*_PARAMETERS, "Curve", *_LIMITS, *(f"{name} standard error" for name in _PARAMETERS), *_FIT_SIZE)
-    values = {label: getattr(fit, label.lower().replace(" ", "_")) for label in labels}
+    values = {label: read() for label, read in figures_of(fit, *labels).items()}
     return {label: value if value == value else _NO_PRECISION for label, value in values.items()}
 
 
@@ -199,7 +184,7 @@ def STOCK_SCENARIOS(
         columns={
             "Data": [scenario.name for scenario in scenarios],
             **{label: [row.get(label) for row in rows] for label in (*_PARAMETERS, *_LIMITS, *_FIT_SIZE, "Curve")},
-            "Remarks": remarks,
+            "Remarks": list(map(spelled, remarks)),
         }
     )
 
@@ -257,20 +242,14 @@ def STOCK_MODEL(
     """
     mid_year = options.age == "mid-year"
     model = model_stock(shipments, curve, stock, age_bins, mid_year=mid_year)
-
-    def by_age() -> dict[str, Floats]:
-        profile = age_profile(shipments, curve, options.year, mid_year=mid_year)
-        return dict(
-            zip(("Age", "Shipment year", "Shipped", "Surviving", "Modeled"), vars(profile).values(), strict=True)
-        )
-
+    tables = {"By age": lambda: labelled(age_profile(shipments, curve, options.year, mid_year=mid_year))}
     columns = {"Year": model.year, "Age bin": bin_labels(model.first_age, model.last_age), "Modeled": model.modeled}
     if model.observed is None:
-        return Report(columns=columns, tables={"By age": by_age}, notes=model.notes)
+        return Report(columns=columns, tables=tables, notes=model.notes)
     columns |= {
         "Observed": model.observed,
         "Standard error": model.standard_error,
         "Residual": model.residual,
         "Weighted residual": model.weighted_residual,
     }
-    return Report({"Weighted error": model.weighted_error}, columns, {"By age": by_age}, model.notes)
+    return Report({"Weighted error": model.weighted_error}, columns, tables, model.notes)

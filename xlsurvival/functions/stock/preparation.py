@@ -1,30 +1,19 @@
 """Prepare shipments and survey responses for a fit (Franco et al.)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
-import numpy as np
-from numpy.typing import NDArray
-
 from xlsurvival.core.checks import Floats
-from xlsurvival.core.stock import (
-    adjust_series,
-    bin_responses,
-)
+from xlsurvival.core.stock import adjust_series, bin_responses
 from xlsurvival.core.stock.surveys import bin_labels
-from xlsurvival.sheet.arguments import (
-    AmountColumn,
-    Positive,
-    Result,
-    YearColumn,
-    YearOrBlankColumn,
-)
+from xlsurvival.sheet.arguments import Positive, Result
+from xlsurvival.sheet.columns import AmountColumn, YearColumn, YearOrBlankColumn
 from xlsurvival.sheet.reading.kinds import Number, Text
 from xlsurvival.sheet.reading.layouts import Column
 from xlsurvival.sheet.registry import worksheet_function
 from xlsurvival.sheet.report import Report, or_blank
-from xlsurvival.sheet.tables.age_bins import BinStart, ReportedAge
-from xlsurvival.sheet.tables.stock import Stock
+from xlsurvival.sheet.tables.stock import BinStarts, ReportedAges, Stock
 
 CATEGORY = "Shipments and stock"
 
@@ -36,7 +25,7 @@ CATEGORY = "Shipments and stock"
 def STOCK_ADJUST(
     series: Stock,
     changes: Annotated[Floats, Column(Number(above=-1, below=1, share=True))] | None = None,
-    names: Annotated[NDArray[np.object_], Column(Text(), blank="")] | None = None,
+    names: Annotated[Sequence[str], Column(Text(), blank="")] | None = None,
     first_years: YearOrBlankColumn | None = None,
     last_years: YearOrBlankColumn | None = None,
     result: Result = None,
@@ -67,7 +56,7 @@ def STOCK_ADJUST(
     if changes is None:
         adjusted = adjust_series(series, [0.0], ["no change"])
     else:
-        adjusted = adjust_series(series, changes, None if names is None else names.tolist(), first_years, last_years)
+        adjusted = adjust_series(series, changes, names, first_years, last_years)
     columns = {"Year": adjusted.year, "Units": adjusted.units}
     if adjusted.standard_error is not None:
         columns["Standard error"] = adjusted.standard_error
@@ -100,12 +89,12 @@ class BinOptions:
 )
 def STOCK_BINS(
     years: YearColumn,
-    ages: Annotated[Floats, Column(ReportedAge(), blank=np.nan)],
+    ages: ReportedAges,
     weights: AmountColumn | None = None,
     shared_by: Annotated[Floats, Column(Number(minimum=1), blank=1.0)] | None = None,
     quantity: Annotated[Floats, Column(Number(minimum=0, amount=True), blank=1.0)] | None = None,
     stock: Stock | None = None,
-    bins: Annotated[Floats, Column(BinStart(), group="bins")] | None = None,
+    bins: BinStarts | None = None,
     result: Result = None,
     options: BinOptions = BinOptions(),
 ) -> Report:

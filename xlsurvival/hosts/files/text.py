@@ -13,6 +13,7 @@ from pathlib import Path
 
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.package import readable
+from xlsurvival.sheet.reading.numbers import could_be_number
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -22,7 +23,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 1 << 18
-_COMMA_IN_NUMBER = re.compile(r"[^\w,]*(\d[\d. \xa0]*,\d+|\d{1,3}(,\d{3})+(\.\d+)?)[^\w,]*")
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _delimiter(sample: str) -> str:
     if chosen == "," and "," not in lines[0]:
         # One heading over numbers such as 1,5 is one column, not two.
         with_commas = [line for line in lines[1:] if "," in line]
-        if with_commas and all(_COMMA_IN_NUMBER.fullmatch(line) and '"' not in line for line in with_commas):
+        if with_commas and all(map(could_be_number, with_commas)):
             return ";"
     return chosen
 

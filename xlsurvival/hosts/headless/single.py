@@ -24,14 +24,13 @@ from xlsurvival.hosts.headless.interpreter import Frame
 from xlsurvival.hosts.headless.values import Contents, Region, Unevaluable, as_rows, flat, simplest
 from xlsurvival.sheet.reading.cells import ERROR_CODES, shown
 from xlsurvival.sheet.reading.dates import read_dates
-from xlsurvival.sheet.reading.numbers import Mark, read_numbers
+from xlsurvival.sheet.reading.numbers import Mark, could_be_number, file_marks, read_numbers
 from xlsurvival.sheet.reading.words import NOTES
 
 Data = str | os.PathLike[str] | Sequence[Any] | None
 
 _DECIMAL_HINT = "In a CSV file, use one decimal mark throughout, and name it with --decimal."
 _DIGIT_GROUP = re.compile(r"\d{1,3}(\.\d+)?[ )%€]*")
-_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d\d0")
 _WORDS: dict[str, Scalar] = {"TRUE": True, "FALSE": False} | {
     code: CellError(code, f"The data hold the error {code}.") for code in ERROR_CODES
 }
@@ -157,7 +156,7 @@ def _read_texts(sheet: Sheet, decimal: Mark | None, delimiter: str) -> bool:
     get such a column as it was typed, and so too a column of dates.
     """
     columns = {column: list(map(str, dict.fromkeys(cells.values()))) for column, cells in sheet.constants.items()}
-    marks: list[Mark] = [decimal] if decimal else _marks(columns.values(), delimiter)
+    marks: list[Mark] = [decimal] if decimal else file_marks(columns.values(), delimiter)
     in_doubt = False
     for column, texts in columns.items():
         readings = [read_numbers(texts, mark=mark)[0] for mark in marks]
@@ -173,7 +172,7 @@ def _read_texts(sheet: Sheet, decimal: Mark | None, delimiter: str) -> bool:
                 known[text] = to_scalar(day, False)
             elif day:
                 known[text] = CellError("#VALUE!", day)
-            elif isinstance(read_numbers([text], mark=".")[0][0], float):
+            elif could_be_number(text):
                 known[text] = CellError("#VALUE!", f"{shown(text)} may have a thousands or a decimal mark.")
                 in_doubt = True
             else:
@@ -185,16 +184,3 @@ def _read_texts(sheet: Sheet, decimal: Mark | None, delimiter: str) -> bool:
             sheet.originals[column] = {row: _WORDS.get(str(text).strip(), text) for row, text in cells.items()}
         sheet.constants[column] = {row: known[text] for row, text in cells.items() if known[text] is not None}
     return in_doubt
-
-
-def _marks(columns: Iterable[list[str]], delimiter: str) -> list[Mark]:
-    """The decimal mark for a column that shows none itself: that of the other columns, or else both that it may be."""
-    shown_marks: set[Mark] = set()
-    points = delimiter == ","
-    for texts in columns:
-        # No program writes decimals as 2.500 beside a bare 300.
-        points &= not (any(map(_THOUSANDS.fullmatch, texts)) and any(map(str.isdigit, texts)))
-        probe = read_numbers([*[text for text in texts if "," in text or "." in text][:1000], "1,234"])[0][-1]
-        if isinstance(probe, float):
-            shown_marks.add("." if probe == 1234 else ",")
-    return sorted(shown_marks) or (["."] if points else [".", ","])

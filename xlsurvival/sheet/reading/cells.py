@@ -1,5 +1,6 @@
 """What a cell holds, and any argument as a block of cells."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain
@@ -95,6 +96,15 @@ class Cells:
         if len(self.others) == 1:
             return {}
         return {code: self.others[code] for code in np.flatnonzero(np.bincount(self.codes.ravel())).tolist() if code}
+
+    def saying(self, test: Callable[[str], object]) -> Mask:
+        """Which cells hold text that passes a test."""
+        passed = [code for code, cell in self.distinct().items() if isinstance(cell, str) and test(cell)]
+        return np.isin(self.codes, passed) if passed else np.zeros(self.shape, dtype=bool)
+
+    def without(self, blanked: Mask) -> "Cells":
+        """The block with some of its cells blank."""
+        return Cells(np.where(blanked, np.nan, self.numbers), np.where(blanked, 0, self.codes), self.others)
 
     def refuse_errors(self, name: str) -> None:
         """Refuse a block that holds an error value anywhere."""

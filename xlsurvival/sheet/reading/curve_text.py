@@ -16,7 +16,7 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.sheet.reading.cells import Reading, shown
 from xlsurvival.sheet.reading.kinds import Number, Surviving, Text, listed
 from xlsurvival.sheet.reading.layouts import Block, table
-from xlsurvival.sheet.reading.numbers import plain_number
+from xlsurvival.sheet.reading.numbers import plain_number, refuse_thousands
 from xlsurvival.sheet.reading.records import Field
 from xlsurvival.sheet.reading.words import tidy
 
@@ -65,19 +65,19 @@ def parse_curve_or_type(text: str) -> SurvivorCurve | CurveType:
     curve = Iowa(tilde + _type_name(name))
     if life is None:
         return CurveType(curve)
-    _refuse_thousands(life)
-    years = float(life.replace(",", "."))
+    refuse_thousands(life, "curve")
+    years = plain_number(life) or 0.0
     if not 0 < years < 1e300:
         raise InputError(f"The life in {shown(text)} cannot be used. Give a life above 0.", "curve")
     return curve.with_life(years)
 
 
 def _type_name(written: str) -> str:
-    name = written.replace(" ", "").replace(",", ".")
+    name = written.replace(" ", "")
     if name.startswith("SQ"):
         return "SQ"
     # The dash is a minus sign in S-0.5 alone. In R-2 it only parts the letter from the number.
-    number = float(name[1:].lstrip("-"))
+    number = plain_number(name[1:].lstrip("-"))
     return "S-0.5" if name.startswith("S-") and number == 0.5 else f"{name[0]}{number:g}"
 
 
@@ -109,7 +109,7 @@ def parse_type(text: str) -> CurveType:
 
 def _named(name: str, inside: str) -> SurvivorCurve:
     if name == "TABLE":
-        _refuse_thousands(inside)
+        refuse_thousands(inside, "curve")
         points = [_pair(point, "TABLE(0=1; 10=0.5; 20=0)") for point in inside.split(";")]
         return Tabulated.from_points([_number(age, "An age") for age, _ in points], [share for _, share in points])
     if name in _DERIVED:
@@ -151,7 +151,7 @@ def _aging(text: str, example: str) -> Aging:
         with _within("AGED"):
             return AgingFormula(**parameters)
     example = "AGED(55-R2.5, 0=2; 0.25=0.5; 1=repeat)"
-    _refuse_thousands(text)
+    refuse_thousands(text, "curve")
     *steps, closing = text.rstrip("; ").split(";")
     end, _, word = closing.partition("=")
     ending = next((known for known in ENDINGS if known == word.strip().lower()), None)
@@ -168,7 +168,7 @@ def _required(kind: Any) -> dict[str, bool]:
 
 
 def _parameters(name: str, inside: str, known: dict[str, bool], example: str) -> dict[str, float]:
-    _refuse_thousands(inside)
+    refuse_thousands(inside, "curve")
     parameters: dict[str, float] = {}
     for part in re.split(r"(?<![;, ])[;, ]+(?=[A-Za-z]+ ?=)", inside.rstrip(";, ")):
         written, value = _pair(part, example)
@@ -195,15 +195,6 @@ def _pair(text: str, example: str) -> tuple[str, float]:
     if not equals:
         raise InputError(f"{shown(text)} lacks a name or a value. Write it as {example}.", "curve")
     return name.strip(), _number(value, shown(name.strip()))
-
-
-def _refuse_thousands(numbers: str) -> None:
-    """A comma marks decimals. But no spreadsheet ends those in 0, or writes both marks in one text."""
-    mixed = re.search(r"\.\d", numbers) and re.search(r"\d,\d", numbers)
-    for written in re.findall(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![.,]?\d)", numbers):
-        if mixed or ("," in written and written.endswith("0")):
-            whole, decimal = re.sub("[.,]", "", written), written.replace(",", ".")
-            raise InputError(f"{written} could be {whole} or {decimal}. Write the one that you mean.", "curve")
 
 
 def _number(text: str, what: str) -> float:

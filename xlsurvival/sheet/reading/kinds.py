@@ -149,7 +149,7 @@ class Number(Kind):
         free = np.isin(cells.codes, list(named))
         parsed.refuse(~np.isfinite(values) & ~free, "{} is not a number. Give a number." + also)
         if self.share and max(self.minimum, self.above) < -1:
-            free |= np.isin(cells.codes, [code for code, text in texts.items() if "%" in text]) & (values < 0)
+            free |= cells.saying(lambda text: "%" in text) & (values < 0)
         parsed.refuse(~self._within(values) & ~free, self._out_of_range)
         if self.whole:
             parsed.refuse((values != np.floor(values)) & ~free, "{} is not a whole number. Give a whole number.")
@@ -181,8 +181,7 @@ class Surviving(Number):
 
     def read(self, cells: Cells, reading: Reading) -> Parsed:
         parsed = super().read(cells, reading)
-        codes = [code for code, cell in cells.distinct().items() if isinstance(cell, str) and "%" in cell]
-        signed = np.isin(cells.codes, codes)
+        signed = cells.saying(lambda text: "%" in text)
         if np.any(parsed.values[~signed] > 2):
             parsed.values = np.where(signed, parsed.values * 100, parsed.values)
         return parsed

@@ -147,8 +147,7 @@ def _trimmed(cells: Cells, required: int) -> Cells:
 def _runs_across(cells: Cells, by_year: bool) -> bool:
     """Whether a table small enough to be read either way has its records in columns, as its labels or years show."""
     top, side = cells[0], cells[:, 0]
-    labels = [code for code, cell in side.distinct().items() if isinstance(cell, str) and not looks_like_data(cell)]
-    if len(side) > 1 and np.isin(side.codes, labels).all() and not np.isnan(top.numbers).all():
+    if len(side) > 1 and side.saying(lambda text: not looks_like_data(text)).all() and not np.isnan(top.numbers).all():
         return True
     return by_year and _years(top) and not _years(side)
 

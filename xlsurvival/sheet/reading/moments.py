@@ -146,13 +146,10 @@ def _packed_days(numbers: Floats) -> Floats:
 
 def _refuse_half_converted(parsed: Parsed) -> None:
     """A file opened with day and month the wrong way round has real dates up to the 12th, and text for the rest."""
-    cells = parsed.cells
-    texts = [code for code, cell in cells.distinct().items() if isinstance(cell, str) and _DAY_AND_MONTH.match(cell)]
-    if not texts:
+    if not (written := parsed.cells.saying(_DAY_AND_MONTH.match)).any():
         return
-    dated, written = ~np.isnat(parsed.values), np.isin(cells.codes, texts)
     day = (parsed.values - parsed.values.astype("M8[M]")).astype(np.int64) + 1
-    real = day[dated & ~written]
+    real = day[~np.isnat(parsed.values) & ~written]
     if len(real) >= _ENOUGH_DATES and real.max() <= 12 and len(np.unique(real)) > 2 and np.all(day[written] > 12):
         problem = (
             "{} is text, and no real date in the column is past the 12th: day and month were probably swapped when "

@@ -1,9 +1,10 @@
-"""Numbers that are held as text. Whether a comma or a point marks the decimals is decided by the whole column."""
+"""Numbers that are held as text. Only this module decides whether a comma or a point marks the decimals."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
+from xlsurvival.core.errors import InputError
 from xlsurvival.sheet.reading.cells import shown
 from xlsurvival.sheet.reading.words import tidy
 
@@ -11,6 +12,7 @@ Mark: TypeAlias = Literal[".", ","]
 
 _CURRENCY = re.compile(r"(?:US|CA?|AU?|NZ|R)?\$|[€£¥₩₹]|(?<![A-Z])(?:USD|CAD|AUD|EUR|GBP|CHF|JPY|KRW|KR)(?![A-Z])")
 _NUMERAL = re.compile(r"([+-]?) ?([\d.,' ]*\d[.,]?)(E[+-]?\d{1,3})? ?(%?) ?(-?)", re.ASCII)
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d\d0")
 _DIGITS = {
     ".": re.compile(r"([1-9]\d{0,2}(?:[, ']\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|\d*)(?:\.(\d*))?"),
     ",": re.compile(r"([1-9]\d{0,2}(?:[. ']\d{3})+|\d*)(?:,(\d+))?"),
@@ -54,6 +56,40 @@ def plain_number(text: str) -> float | None:
     return numeral.point if " " not in text.strip() else None
 
 
+def could_be_number(text: str) -> bool:
+    """Whether text is a number under one decimal mark or the other."""
+    return _numeral(text)[:2] != (None, None)
+
+
+def refuse_thousands(numbers: str, argument: str) -> None:
+    """In curve text a comma marks decimals. But no spreadsheet ends those in 0, or writes both marks in one text."""
+    mixed = re.search(r"\.\d", numbers) and re.search(r"\d,\d", numbers)
+    for written in re.findall(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![.,]?\d)", numbers):
+        if mixed or ("," in written and written.endswith("0")):
+            whole, decimal = re.sub("[.,]", "", written), written.replace(",", ".")
+            raise InputError(f"{written} could be {whole} or {decimal}. Write the one that you mean.", argument)
+
+
+def _shown_mark(numerals: Sequence[_Numeral]) -> tuple[Mark | None, bool]:
+    """The decimal mark that most of a column's numbers need, if any do, and whether some need the other."""
+    points = sum(numeral.comma is None and numeral.point is not None for numeral in numerals)
+    commas = sum(numeral.point is None and numeral.comma is not None for numeral in numerals)
+    mixed = bool(points and commas and any(numeral.grouped for numeral in numerals))
+    return None if not points + commas else "." if points >= commas else ",", mixed
+
+
+def file_marks(columns: Iterable[list[str]], delimiter: str) -> list[Mark]:
+    """The decimal mark for a column that shows none itself: that of the other columns, or else both that it may be."""
+    shown_marks: set[Mark] = set()
+    points = delimiter == ","
+    for texts in columns:
+        # No program writes decimals as 2.500 beside a bare 300.
+        points &= not (any(map(_THOUSANDS.fullmatch, texts)) and any(map(str.isdigit, texts)))
+        mark, mixed = _shown_mark(list(map(_numeral, [text for text in texts if "," in text or "." in text][:1000])))
+        shown_marks |= {mark} if mark and not mixed else set()
+    return sorted(shown_marks) or (["."] if points else [".", ","])
+
+
 def read_numbers(
     texts: Sequence[str], *, amounts: bool = False, whole: bool = False, mark: Mark | None = None
 ) -> tuple[list[float | str], str | None]:
@@ -69,11 +105,8 @@ def read_numbers(
         For each text its number or the reason why it has none, and a note if anything was assumed.
     """
     numerals = [_numeral(text) for text in texts]
-    points = sum(numeral.comma is None and numeral.point is not None for numeral in numerals)
-    commas = sum(numeral.point is None and numeral.comma is not None for numeral in numerals)
-    mixed = bool(points and commas and any(numeral.grouped for numeral in numerals))
-    if points or commas:
-        mark = "." if points >= commas else ","
+    own_mark, mixed = _shown_mark(numerals)
+    mark = own_mark or mark
     unsure = [text for text, numeral in zip(texts, numerals, strict=True) if numeral.ambiguous]
     note = None
     if unsure and mark is None:

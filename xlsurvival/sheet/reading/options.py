@@ -36,6 +36,16 @@ def read_options(cells: Cells, layouts: Mapping[str, Single], reading: Reading) 
     return settings
 
 
+def listed_codes(lists: Mapping[str, str]) -> dict[object, str]:
+    """What each code means, from options that each list the codes of one meaning, as in "addition=10, 11"."""
+    codes: dict[object, str] = {}
+    for meaning, text in lists.items():
+        for code in filter(None, map(str.strip, text.split(","))):
+            if codes.setdefault(code, meaning) != meaning:
+                raise InputError(f'The code "{code[:40]}" has two meanings. Keep one.', "options")
+    return codes
+
+
 def _pairs(cells: Cells) -> Iterator[tuple[str, Any]]:
     """Each name and its value, which is `...` where the name stands alone."""
     filled = ~cells.blank

@@ -1,12 +1,13 @@
 """Tell the records of a selection from its titles, headers, totals and notes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlsurvival.core.checks import Indices, Mask
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE
 from xlsurvival.sheet.reading import words
 from xlsurvival.sheet.reading.cells import CellError, Cells
 from xlsurvival.sheet.reading.dates import read_dates
@@ -31,7 +32,7 @@ def sift(columns: Sequence[Strip]) -> tuple[Indices, int | None, Indices]:
     totals = np.zeros(len(filled), dtype=bool)
     if any(column.cells.codes.any() for column in columns):
         titles, headers = _headings(columns, filled)
-        totals = _totals(columns)
+        totals = total_rows(_key(columns), (column.cells for column in columns))
         filled[titles + headers] = False
         filled &= ~totals & ~_notes(columns)
         for row in headers:
@@ -86,15 +87,10 @@ def _is_worded_record(columns: Sequence[Strip], row: int) -> bool:
     return any(((codes == codes[row]) & ~np.isnan(key.numbers)).any() for codes in flags)
 
 
-def _totals(columns: Sequence[Strip]) -> Mask:
-    """Rows that say "Total" where a record would have its first number or date. "Total loss" beside one is a record."""
-    marked = np.zeros(len(columns[0].cells), dtype=bool)
-    for _, cells, _ in columns:
-        codes = [code for code, cell in cells.distinct().items() if isinstance(cell, str) and words.is_total(cell)]
-        if codes:
-            found = np.isin(cells.codes, codes)
-            marked |= found & (_key(columns).blank | (cells is _key(columns)))
-    return marked
+def total_rows(key: Cells, others: Iterable[Cells] = ()) -> Mask:
+    """Rows that say "Total" in the `key`, or beside a blank one. "Total loss" beside a year or an age is a record."""
+    beside = np.logical_or.reduce([cells.saying(words.is_total) for cells in others])
+    return np.asarray(key.saying(words.is_total) | (key.blank & beside))
 
 
 def _key(columns: Sequence[Strip]) -> Cells:
@@ -105,8 +101,7 @@ def _key(columns: Sequence[Strip]) -> Cells:
 def _notes(columns: Sequence[Strip]) -> Mask:
     """The Notes rows that end a table spilled by one of our functions."""
     first = columns[0].cells
-    codes = [code for code, cell in first.distinct().items() if isinstance(cell, str) and cell == words.NOTES]
-    marked = np.isin(first.codes, codes)
+    marked = first.saying(words.NOTES.__eq__)
     if marked.any():
         tail = slice(int(np.flatnonzero(marked)[-1]), None)
         marked[:] = False
@@ -129,4 +124,4 @@ def _ends_in_a_sum(columns: Sequence[Strip], rows: Indices) -> bool:
     if len(rows) < 3 or not isinstance(kind, Moment) or years.cell(rows[-1]) is not None:
         return False
     present = [cells.numbers[rows] for _, cells, _ in rest if cells.cell(rows[-1]) is not None]
-    return all(np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=1e-9, atol=0) for numbers in present)
+    return all(np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=NEGLIGIBLE, atol=0) for numbers in present)

@@ -1,7 +1,7 @@
 """Age bins as surveys label them: "2 to 4 years", "20+", "less than 2"."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from xlsurvival.sheet.reading.kinds import Kind, Number, Parsed, by_code
 from xlsurvival.sheet.reading.layouts import Block, table
 from xlsurvival.sheet.reading.moments import Year
 from xlsurvival.sheet.reading.records import Field
+from xlsurvival.sheet.reading.sifting import total_rows
 
 _NO_LIMIT = frozenset({"+", "-", "plus", "up", "and up", "and over", "or more", "or older", "no limit", "open", "none"})
 _NOT_KNOWN = frozenset(
@@ -29,17 +30,13 @@ def _labels(cells: Cells) -> dict[int, tuple[int, float]]:
     return {code: (ages[0], math.inf if ages[1] is None else ages[1]) for code, ages in bins.items() if ages}
 
 
-def _worded(cells: Cells, known: frozenset[str]) -> list[int]:
-    return [code for code, cell in cells.distinct().items() if isinstance(cell, str) and words.key(cell) in known]
-
-
-def _read(cells: Cells, reading: Reading, passed: list[int], remedy: str) -> Parsed:
-    """Labels and numbers as rows of first and last age. The cells with the codes `passed` are NaN."""
+def _read(cells: Cells, reading: Reading, passed: Container[str], remedy: str) -> Parsed:
+    """Labels and numbers as rows of first and last age. The words `passed` are NaN."""
     if not cells.codes.any() and not (cells.numbers < 0).any():
         return Parsed(cells, np.column_stack([cells.numbers] * 2))
     labels = _labels(cells)
-    worded = np.isin(cells.codes, [*labels, *passed])
-    numbers = Number().read(Cells(cells.numbers, np.where(worded, 0, cells.codes), cells.others), reading)
+    worded = np.isin(cells.codes, list(labels)) | cells.saying(lambda text: words.key(text) in passed)
+    numbers = Number().read(cells.without(worded), reading)
     plain = Cells(numbers.values, np.where(worded, cells.codes, 0), cells.others)
     ends = [by_code(plain, {code: ages[end] for code, ages in labels.items()}) for end in (_FIRST, _LAST)]
     parsed = Parsed(cells, np.column_stack(ends))
@@ -58,7 +55,7 @@ class _BinEnd(Kind):
 
     def read(self, cells: Cells, reading: Reading) -> Parsed:
         remedy = 'Write it as "2 to 4", "20+" or "less than 2". STOCK_BINS spreads units of unknown age.'
-        parsed = _read(cells, reading, _worded(cells, _NO_LIMIT) if self.end == _LAST else [], remedy)
+        parsed = _read(cells, reading, _NO_LIMIT if self.end == _LAST else (), remedy)
         parsed.values = parsed.values[:, self.end]
         return parsed
 
@@ -74,7 +71,7 @@ class ReportedAge(Kind):
 
     def read(self, cells: Cells, reading: Reading) -> Parsed:
         remedy = 'Give a number, a label such as "2 to 4", "20+" or "less than 2", or "unknown".'
-        parsed = _read(cells, reading, _worded(cells, _NOT_KNOWN), remedy)
+        parsed = _read(cells, reading, _NOT_KNOWN, remedy)
         parsed.values = np.floor(parsed.values)
         return parsed
 
@@ -86,24 +83,16 @@ class BinStart(ReportedAge):
         return words.age_bin(text) is not None
 
     def read(self, cells: Cells, reading: Reading) -> Parsed:
-        parsed = _read(cells, reading, [], 'Give the first age of each bin, or labels such as "2 to 4" and "20+".')
+        parsed = _read(cells, reading, (), 'Give the first age of each bin, or labels such as "2 to 4" and "20+".')
         parsed.values = parsed.values[:, _FIRST]
         return parsed
 
 
-def _without_totals(cells: Cells) -> Cells:
-    """A table in which each survey's "Total" row, among its bins, is blank."""
-    codes = [code for code, cell in cells.distinct().items() if isinstance(cell, str) and words.is_total(cell)]
-    if not codes:
-        return cells
-    total = np.isin(cells.codes[:, 1:2], codes).any(axis=1, keepdims=True)
-    return Cells(np.where(total, np.nan, cells.numbers), np.where(total, 0, cells.codes), cells.others)
-
-
 def _with_both_ends(cells: Cells) -> Cells:
     """A table whose ages are in one column, with that column standing for both the first and the last age."""
-    cells = _without_totals(cells[:, int(cells.blank.all(axis=0).argmin()) :])
-    width = cells.shape[1]
+    cells = cells[:, int(cells.blank.all(axis=0).argmin()) :]
+    if (width := cells.shape[1]) > 1:  # each survey's bins may end with its total
+        cells = cells.without(total_rows(cells[:, 1])[:, None])
     if width < 4:
         return cells[:, [0, 1, 1, 2]] if width == 3 else cells
     if width > 4 and not cells.codes.any():
@@ -115,7 +104,7 @@ def _with_both_ends(cells: Cells) -> Cells:
     if labelled.any() and empty[2]:  # labels typed under "First age", beside an empty "Last age"
         return cells[:, [0, 1, 1, *range(3, width)]]
     beside = cells[labelled, 2]
-    if width == 4 and (empty[3] or (~beside.blank & ~np.isin(beside.codes, _worded(beside, _NO_LIMIT))).any()):
+    if width == 4 and (empty[3] or (~beside.blank & ~beside.saying(lambda text: words.key(text) in _NO_LIMIT)).any()):
         return cells[:, [0, 1, 1, 2, 3]]
     return cells
 

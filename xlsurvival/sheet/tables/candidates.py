@@ -35,8 +35,7 @@ def _own_curves(cells: Cells, name: str, reading: Reading) -> dict[str, Survivor
         raise InputError("Select age as a percent of life and, beside it, the percent surviving of each curve.")
     curves: dict[str, SurvivorCurve] = {}
     for at in range(1, cells.shape[1]):
-        pair, filled = cells[:, [0, at]], np.flatnonzero(~cells[:, at].blank)
-        pair.numbers[pair.blank[:, 1]], pair.codes[pair.blank[:, 1]] = np.nan, 0
+        pair, filled = cells[:, [0, at]].without(cells[:, [at]].blank), np.flatnonzero(~cells[:, at].blank)
         label = pair.cell((filled[0], 1))
         if isinstance(label, str) and (label.strip()[0].isalpha() or not looks_like_data(label)):
             pair.numbers[filled[0]], pair.codes[filled[0]], label = np.nan, 0, tidy(label)[:40]

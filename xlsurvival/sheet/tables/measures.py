@@ -1,16 +1,17 @@
 """How a log of measures of use and of ambient conditions is read."""
 
 from dataclasses import dataclass
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
-from xlsurvival.core.checks import Floats, Mask
+from xlsurvival.core.checks import Floats, Mask, require
 from xlsurvival.core.errors import InputError
 from xlsurvival.sheet.reading import words
 from xlsurvival.sheet.reading.cells import Cells, Reading
-from xlsurvival.sheet.reading.kinds import Number
-from xlsurvival.sheet.reading.layouts import Block
+from xlsurvival.sheet.reading.kinds import Number, Text
+from xlsurvival.sheet.reading.layouts import Block, Column, table
+from xlsurvival.sheet.reading.records import Field
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,7 @@ def _readings(cells: Cells, name: str, reading: Reading) -> Readings:
         problem = f"Its {along} {timeless[0] + 1} has readings but no time. Select the same {along}s in each."
         raise InputError(problem, name)
     log = cells[rows]
-    idle = [code for code, cell in log.distinct().items() if isinstance(cell, str) and words.key(cell) == "off"]
-    running = np.asarray(~np.isin(log.codes, idle).any(axis=1))
+    running = np.asarray(~log.saying(lambda text: words.key(text) == "off").any(axis=1))
     values = np.empty(log.shape)
     for at in range(log.shape[1]):
         parsed = Number(words={"off": 0.0}).read(log[:, at], reading)
@@ -56,3 +56,19 @@ def _readings(cells: Cells, name: str, reading: Reading) -> Readings:
 
 
 Measures: TypeAlias = Annotated[Readings, Block(_readings, "table")]
+Nominal: TypeAlias = Annotated[Floats, Column(Number(), group="measures")]
+Sensitivities: TypeAlias = Annotated[Floats, Column(Number(words={"table": np.nan}), blank=np.nan, group="measures")]
+Effects: TypeAlias = Annotated[
+    dict[str, Any], table(Field("measure", Text()), Field("value", Number()), Field("effect", Number()))
+]
+
+
+def by_measure(tables: dict[str, Any], measures: Readings) -> dict[int, tuple[Floats, Floats]]:
+    """Each table of effects, by the position of the measure that its rows name."""
+    names = measures.names
+    known = {str(at + 1): at for at in range(len(names))}
+    known |= {name: at for at, name in enumerate(names) if names.count(name) == 1}
+    found = np.array([known.get(words.key(name), -1) for name in tables["measure"]])
+    problem = '"{:.40}" is none of the measures. Give a header that is selected with them, or a column\'s number.'
+    require(found >= 0, "tables.measure", problem, tables["measure"])
+    return {at: (tables["value"][found == at], tables["effect"][found == at]) for at in np.unique(found).tolist()}

@@ -20,7 +20,7 @@ from xlsurvival.sheet.reading.records import Field
 from xlsurvival.sheet.reading.words import tidy
 
 
-def bare_as_name(curve: Any) -> Any:
+def _bare_as_name(curve: Any) -> Any:
     """A bare type as its name, which is how the core takes it; anything else as it is."""
     return curve.shape.name if isinstance(curve, CurveType) and isinstance(curve.shape, Iowa) else curve
 
@@ -32,7 +32,7 @@ def _rows_of(record: Callable[..., Any]) -> Callable[[dict[str, Any]], list[Any]
         given = {name: column for name, column in columns.items() if column is not None}
         rows = (zip(given, row, strict=True) for row in zip(*given.values(), strict=True))
         return [
-            record(**{name: bare_as_name(cell) for name, cell in row if cell == cell and cell != ""}) for row in rows
+            record(**{name: _bare_as_name(cell) for name, cell in row if cell == cell and cell != ""}) for row in rows
         ]
 
     return build
@@ -49,7 +49,7 @@ _SEGMENTS = table(Field("first_year", Year()), Field("curve", _CURVE), build=_ro
 def _curve_or_segments(cells: Cells, name: str, reading: Reading) -> Any:
     """One curve as text or as points, or years beside curves."""
     if np.count_nonzero(~cells.blank) < 2:
-        return bare_as_name(Single(_CURVE).read(cells, name, reading))
+        return _bare_as_name(Single(_CURVE).read(cells, name, reading))
     # A heading such as "R2 surviving" names a curve too, but has no number or year beside it.
     texts = [tidy(str(cell))[:100] for cell in cells.others]
     is_curve, is_year = (
@@ -64,6 +64,12 @@ def _by_vintage(amount: str) -> Block:
     return table(Field("vintage", Year()), Field(amount, _AMOUNT), build=lambda columns: tuple(columns.values()))
 
 
+class _CurveOrName(Single):
+    def plain(self, value: Any) -> Any:
+        return _bare_as_name(value)
+
+
+CurveOrType: TypeAlias = Annotated[CurveOrName, _CurveOrName(_CURVE, CURVE_TABLE)]
 CurveOrSegments: TypeAlias = Annotated[
     CurveOrName | list[mortality.Segment], Block(_curve_or_segments, "curve or table")
 ]

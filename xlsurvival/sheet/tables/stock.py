@@ -1,16 +1,15 @@
 """How the tables of shipments and of surveyed stock are read."""
 
+import math
 from typing import Annotated, Any, TypeAlias
 
-from xlsurvival.core.stock import (
-    AgeBins,
-    YearSeries,
-)
+from xlsurvival.core.checks import Floats
+from xlsurvival.core.stock import AgeBins, YearSeries
 from xlsurvival.sheet.reading.kinds import Number
-from xlsurvival.sheet.reading.layouts import table
+from xlsurvival.sheet.reading.layouts import Column, table
 from xlsurvival.sheet.reading.moments import Year
 from xlsurvival.sheet.reading.records import Field
-from xlsurvival.sheet.tables.age_bins import age_bin_table
+from xlsurvival.sheet.tables.age_bins import BinStart, ReportedAge, age_bin_table
 
 _COUNT = Number(minimum=0, amount=True)
 _BY_YEAR = Field("year", Year()), Field("units", _COUNT)
@@ -25,3 +24,5 @@ Stock: TypeAlias = Annotated[
     YearSeries, table(*_BY_YEAR, Field("standard_error", _COUNT, optional=True), build=_series)
 ]
 Bins: TypeAlias = Annotated[AgeBins, age_bin_table(lambda columns: AgeBins(*columns.values()))]
+ReportedAges: TypeAlias = Annotated[Floats, Column(ReportedAge(), blank=math.nan)]
+BinStarts: TypeAlias = Annotated[Floats, Column(BinStart(), group="bins")]

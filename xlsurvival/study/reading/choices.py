@@ -10,6 +10,7 @@ from typing import Any, TypeVar, get_args
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE
 from xlsurvival.functions.depreciation.ledger import CODE_OPTIONS
 from xlsurvival.functions.depreciation.rates import ScheduleOptions
 from xlsurvival.hosts.files import is_text_file, sheet_names
@@ -20,6 +21,7 @@ from xlsurvival.sheet.reading.curve_text import parse_curve
 from xlsurvival.sheet.reading.kinds import Number, Text
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.reading.options import read_options
+from xlsurvival.sheet.reading.sifting import total_rows
 from xlsurvival.sheet.registry import REGISTRY, OptionSet
 from xlsurvival.study.reading.headers import ACCOUNT, HeadedRows, find_table, matches
 from xlsurvival.study.reading.ledger import account_name
@@ -95,11 +97,12 @@ def read_choices(path: Path, encoding: str | None, reading: Reading) -> list[Cho
     account, columns = _columns(table, path, reading)
     rows = list(islice(table.rows, 10 * limits.STUDY_ACCOUNTS))
     limits.check_limit(sum(map(any, rows)), 2 * limits.STUDY_ACCOUNTS, "rows of choices", "Give one for each account.")
+    totals = total_rows(as_cells([row[account] if len(row) > account else None for row in rows]).flat())
     numbered = [
         (number, row + [None] * len(table.header))
         for number, row in enumerate(rows, table.top + 1)
         if len(row) > account and not is_blank(row[account]) and row[account] != table.header[account]
-        if not words.is_total(str(row[account]))
+        if not totals[number - table.top - 1]
     ]
     if nameless := [at for at, row in enumerate(rows, table.top + 1) if any(row) and not any(row[account:][:1])]:
         reading.notes.append(f"Rows of {path.name} that have no account, such as row {nameless[0]}, were not used.")
@@ -169,7 +172,7 @@ def _read_curve(values: dict[str, Any]) -> None:
     if text is not None:
         bare = life is not None and not re.search(r"[(]|^[\d.,]", text)
         values["curve"] = curve = parse_curve(f"{life!r} {text}" if bare else text)
-        if life is not None and abs(curve.average_life - life) > 1e-9 * life:
+        if life is not None and abs(curve.average_life - life) > NEGLIGIBLE * life:
             raise InputError(f"The curve {shown(text)} does not have the life {life:g}. Keep one.")
 
 

@@ -17,13 +17,15 @@ from numpy.typing import NDArray
 
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, Mask
-from xlsurvival.core.depreciation.kinds import NAMES, Transaction, kind_of
+from xlsurvival.core.depreciation.account import AccountRows
+from xlsurvival.core.depreciation.kinds import Transaction, kind_of
 from xlsurvival.core.errors import InputError
 from xlsurvival.sheet.reading import words
 from xlsurvival.sheet.reading.cells import Cells, Reading, as_cells, shown
 from xlsurvival.sheet.reading.dates import read_dates
 from xlsurvival.sheet.reading.kinds import Parsed, Text, by_code
 from xlsurvival.sheet.reading.moments import Year
+from xlsurvival.sheet.reading.sifting import total_rows
 from xlsurvival.study.reading.amounts import MOST_FORMS, Amounts
 from xlsurvival.study.reading.headers import HeadedRows
 
@@ -34,22 +36,6 @@ _SHAPE = (limits.STUDY_ACCOUNTS + 1, len(Transaction), _NO_YEAR + 1, _NO_YEAR + 
 _CONTEXT, _MOST_DATES = 200, 200_000
 _THOUSANDS = re.compile(r"(?:[x×*] ?|in )1([ ,.']?000)+")
 Integers = NDArray[np.int64]
-
-
-@dataclass(frozen=True)
-class AccountRows:
-    """One account's ledger, summed, or the `problem` with the first of its rows that cannot be read."""
-
-    name: str
-    vintage: Floats
-    year: Floats
-    amount: Floats
-    kind: Integers
-    problem: str = ""
-
-    def columns(self) -> tuple[Floats, Floats, Floats, NDArray[np.object_]]:
-        """The arguments of RR_LIFETABLE."""
-        return self.vintage, self.year, self.amount, np.array(NAMES, dtype=object)[self.kind]
 
 
 def account_name(text: str) -> str:
@@ -155,20 +141,13 @@ class LedgerReader:
 
     def _asides(self, cells: Mapping[str, Cells], amounts: list[Any], header: Mapping[str, Any]) -> Mask:
         """The rows that are no records: blank ones, repeated headers, totals and footnotes."""
-
-        def saying(name: str, test: Callable[[str], bool]) -> Mask:
-            codes = [code for code, cell in cells[name].distinct().items() if isinstance(cell, str) and test(cell)]
-            return np.isin(cells[name].codes, codes)
-
-        total = {name: saying(name, words.is_total) for name in cells}
-        absent = {name: cells[name].blank | total[name] for name in cells}
-        labelled = total["account"] | total["vintage"] | total["year"] | total["kind"]
-        sums = absent["year"] & (labelled | (absent["vintage"] & absent["kind"]))
+        labelled = total_rows(cells["year"], cells.values())
+        sums = labelled | (cells["year"].blank & cells["vintage"].blank & cells["kind"].blank)
         lone = np.flatnonzero(sums | (np.sum([~cells[name].blank for name in cells if name in header], axis=0) < 2))
         empty = np.zeros(len(sums), dtype=bool)
         empty[lone] = [amounts[at] is None or amounts[at] == "" for at in lone]
         self._totals += int(np.sum(sums & ~empty & ~labelled))
-        return sums | empty | saying("year", lambda text: words.key(text) == words.key(str(header["year"])))
+        return sums | empty | cells["year"].saying(lambda text: words.key(text) == words.key(str(header["year"])))
 
     def _years(self, name: str, cells: Cells) -> Parsed:
         """A chunk's years, read behind the table's first rows so that every chunk is held to the same form."""

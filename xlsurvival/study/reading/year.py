@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import date
 
 from xlsurvival.core.checks import Floats
+from xlsurvival.core.depreciation.account import AccountRows
 from xlsurvival.core.depreciation.kinds import Transaction
 from xlsurvival.sheet.reading.cells import shown
-from xlsurvival.study.reading.ledger import AccountRows
 
 
 def study_year(

@@ -4,19 +4,7 @@ from xlsurvival.core.depreciation.schedule import PROCEDURES, TECHNIQUES
 from xlsurvival.templates.depreciation import sample, tables
 from xlsurvival.templates.depreciation.settings import SCHEDULE_SETTINGS, options_of
 from xlsurvival.templates.depreciation.workings import AGED, MOST_YEARS, PLANT, RATIOS, SALVAGE, from_ledger, numbers
-from xlsurvival.templates.kit import (
-    YEARS,
-    Axis,
-    Book,
-    Call,
-    Entry,
-    Series,
-    Setting,
-    amounts,
-    holds,
-    if_any,
-    rules,
-)
+from xlsurvival.templates.kit import YEARS, Axis, Book, Call, Entry, Series, Setting, amounts, holds, if_any, rules
 from xlsurvival.templates.kit.styles import GENERAL, MONEY, ONE, PERCENT, PERCENT_TWO, YEAR
 
 _RESERVE, _PRESENT_RATE, _FORECAST = 13_400_000, 0.0329, 20

@@ -1,20 +1,8 @@
 """The workbook of Oh, Rhee and Cho, "A Study on the Computed Mortality Method in Life Analysis"."""
 
 from xlsurvival.core.curves import IOWA_TYPES
-from xlsurvival.templates.kit import (
-    Area,
-    Axis,
-    Book,
-    Call,
-    Entry,
-    Introduction,
-    Series,
-    Template,
-    amounts,
-    holds,
-    if_any,
-    rules,
-)
+from xlsurvival.templates.kit import Area, Axis, Book, Entry, Introduction, Series, Template, amounts, rules
+from xlsurvival.templates.kit.formulas import Call, holds, if_any
 from xlsurvival.templates.kit.styles import COUNT, FOUR, MONEY, ONE, TWO, YEAR
 from xlsurvival.templates.oh import paper, years
 from xlsurvival.templates.oh.paper import BALANCES, UNIT_COSTS, VINTAGES

@@ -3,20 +3,8 @@
 import numpy as np
 
 from xlsurvival.core.curves import Iowa
-from xlsurvival.templates.kit import (
-    YEARS,
-    Axis,
-    Book,
-    Call,
-    Entry,
-    Page,
-    Series,
-    Setting,
-    amounts,
-    holds,
-    if_any,
-    rules,
-)
+from xlsurvival.templates.kit import YEARS, Axis, Book, Entry, Page, Series, Setting, amounts, rules
+from xlsurvival.templates.kit.formulas import Call, holds, if_any
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, MONEY, ONE, TWO, WORDS, YEAR
 
 _YEARS, _VINTAGES, _ROWS, _LEDGER = 120, 200, 100, 10_000

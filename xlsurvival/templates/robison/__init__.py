@@ -9,7 +9,6 @@ from xlsurvival.templates.kit import (
     Area,
     Axis,
     Book,
-    Call,
     Entry,
     Introduction,
     PrintedFigure,
@@ -17,11 +16,9 @@ from xlsurvival.templates.kit import (
     Template,
     against_the_paper,
     amounts,
-    if_any,
-    no_points,
     rules,
-    used,
 )
+from xlsurvival.templates.kit.formulas import Call, if_any, no_points, used
 from xlsurvival.templates.kit.styles import COUNT, FOUR, ONE, PERCENT, TWO, WORDS, YEAR
 from xlsurvival.templates.robison.groups import FIRST, GROUPS, POPULATION_YEARS, SECOND, SURVEY_YEAR, HeaterType
 

@@ -13,16 +13,7 @@ from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.signatures import own
-from xlsurvival.hosts.headless.values import (
-    GAP,
-    Contents,
-    Failed,
-    Matrix,
-    check_size,
-    checked,
-    flat,
-    operate,
-)
+from xlsurvival.hosts.headless.values import GAP, Contents, Failed, Matrix, check_size, checked, flat, operate
 
 own("NA", "")(lambda run: GAP)
 own("RAND", "")(lambda run: random.random())

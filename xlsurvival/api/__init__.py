@@ -1,0 +1,1 @@
+"""What `import xlsurvival` adds to the core: the worksheet's readers, and methods that start from plain columns."""

@@ -1,0 +1,51 @@
+"""How the upper ages of inspections, and a fit's model and delay, are read."""
+
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+
+from xlsurvival.core.checks import Floats
+from xlsurvival.core.curves import Iowa
+from xlsurvival.core.errors import InputError, XlsurvivalError
+from xlsurvival.core.lifetimes.fitting import MODELS, Delay
+from xlsurvival.sheet.reading import words
+from xlsurvival.sheet.reading.cells import Cells, Reading, shown
+from xlsurvival.sheet.reading.curve_text import parse_type
+from xlsurvival.sheet.reading.kinds import Number, Parsed, Text
+from xlsurvival.sheet.reading.layouts import Column, Single
+
+_NO_END = words.SURVIVOR | {"inf", "infinity", "∞"}
+
+
+class _UpperAge(Number):
+    """An age, or one of the words for a survivor, which are read as a blank."""
+
+    def knows(self, text: str) -> bool:
+        return words.key(text) in _NO_END
+
+    def read(self, cells: Cells, reading: Reading) -> Parsed:
+        return super().read(cells.without(cells.saying(self.knows) | (cells.numbers == np.inf)), reading)
+
+
+class _DelayOrFree(Single):
+    def plain(self, value: Any) -> Any:
+        return "free" if value < 0 else float(value)
+
+
+def _model(text: str) -> str:
+    name = words.key(text).replace("log normal", "lognormal")
+    if name in MODELS:
+        return name
+    try:
+        shape = parse_type(text).shape
+    except XlsurvivalError as error:
+        if "~" in error.problem:
+            raise
+        raise InputError(f"{shown(text)} is not known. Give {', '.join(MODELS)}, or a type such as R2.5.") from None
+    assert isinstance(shape, Iowa)
+    return shape.name
+
+
+UpperAgeColumn: TypeAlias = Annotated[Floats, Column(_UpperAge(minimum=0), blank=np.nan)]
+ModelName: TypeAlias = Annotated[str, Single(Text(_model))]
+DelayOrFree: TypeAlias = Annotated[Delay, _DelayOrFree(Number(minimum=0, words={"free": -1.0}))]
