@@ -23,9 +23,9 @@ _OTHERWISE = {
     r"experience=\((\d+), None\)": r'"experience_from=\1"',
     r"codes=\{'(.*)': '(\w+)'\}": r'"\2=\1"',
 }
-# The arguments whose options have other names.
+# The arguments whose options have other names. A band of years is several options.
 _OPTIONS = {"mid_year": "age", "year_end": "survey", "force": "discount_rate", "types": "curves"}
-_OPTIONS |= {"placement": "placement_from", "from_year": "from"}
+_OPTIONS |= {"placement": "options", "from_year": "options"}
 
 
 def _spelling(code: re.Match[str]) -> str:

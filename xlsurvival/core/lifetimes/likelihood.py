@@ -1,11 +1,12 @@
 """The likelihood of the parametric families, and its maximum.
 
 In each family z = a + exp(b) * x follows a standard law, where x is age or its logarithm, centred and scaled. So one
-Newton iteration on (a, b), with exact derivatives, fits them all, and behaves alike in every unit of time.
+search on (a, b), with exact derivatives, fits them all, and behaves alike in every unit of time.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +17,13 @@ from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.lifetimes.laws import Law, Normal, Slopes, SmallestExtreme, StandardLogistic
 from xlsurvival.core.lifetimes.sample import Group, Sample
 from xlsurvival.core.numerics.arithmetic import dot
-from xlsurvival.core.numerics.tolerances import ROUNDING, SMALLEST
+from xlsurvival.core.numerics.tolerances import SMALLEST
 
 _BLOCK = 8192  # records at a time, so that every temporary array stays in the processor's cache
-_MOST_STEPS = 150
 _CONVERGED = 1e-8
 # With less information than this from each retirement, in some direction, the likelihood is flat to within rounding.
 FLAT = 1e-8
+_STOPPING = {"gtol": FLAT / 100, "maxiter": 150}
 
 
 @dataclass(frozen=True)
@@ -156,41 +157,36 @@ class Likelihood:
             )
         return sums
 
-    def maximum(self, start: Floats | None = None) -> Point:
-        """Climb by Newton's method, with steps that are turned uphill and shortened where they must be."""
-        sample = self.sample
-        if start is None:
-            surviving = np.log1p(-np.clip(sample.retirements / sample.units, SMALLEST, 0.5))
-            highest = max(x.max(initial=0) for x in (self.retired.age, self.censored.age, self.lower))
-            start = np.array([float(self.family.law.z_at(surviving)) - max(highest - 4, 0), 0.0])[: self.free]
-        point = self.at(start)
-        for _ in range(_MOST_STEPS):
-            if not _is_finite(point):
+    def maximum(self) -> Point:
+        """The peak, by SciPy's trust region. Rounding in the value stops that early, so Newton's step finishes it."""
+        from scipy.optimize import minimize
+
+        family, events = self.family, self.sample.retirements
+        surviving = np.log1p(-np.clip(events / self.sample.units, SMALLEST, 0.5))
+        highest = max(x.max(initial=0) for x in (self.retired.age, self.censored.age, self.lower))
+        start = [float(family.law.z_at(surviving)) - max(highest - 4, 0), 0.0][: self.free]
+
+        @cache
+        def point(*theta: float) -> Point:
+            found = self.at(np.array(theta))
+            usable = np.isfinite(found.value + found.gradient.sum() + found.information.sum())
+            return found if usable else Point(found.theta, -np.inf, 0 * found.theta, 0 * np.eye(self.free))
+
+        def loss(theta: Floats) -> tuple[float, Floats]:
+            return point(*theta).value / -events, point(*theta).gradient / -events
+
+        def curvature(theta: Floats) -> Floats:
+            return point(*theta).information / events
+
+        peak = point(*minimize(loss, start, method="trust-exact", jac=True, hess=curvature, options=_STOPPING).x)
+        for _ in range(3):
+            if not np.linalg.eigvalsh(curvature(peak.theta))[0] > FLAT:
                 break
-            strength, directions = np.linalg.eigh(point.information / sample.retirements)
-            pull = directions.T @ point.gradient / sample.retirements
-            step = directions @ (pull / np.maximum(np.abs(strength), FLAT / 100))
-            if np.abs(step).max() < _CONVERGED * (1 + np.abs(point.theta).max()) and strength[0] > FLAT:
-                return point._replace(theta=point.theta + step)
-            if np.abs(pull).max() < FLAT / 100 and abs(strength[0]) <= FLAT:
-                break
-            longest = np.array([5 + abs(point.theta[0]), 1.0])[: self.free]
-            step /= max(1.0, np.abs(step / longest).max())
-            rounding = 10 * ROUNDING * (abs(point.value) + abs(self.constant) + sample.retirements)
-            for _ in range(40):
-                trial = self.at(point.theta + step)
-                if _is_finite(trial) and trial.value >= point.value - rounding:
-                    break
-                step /= 2
-            else:
-                break
-            point = trial
-        family = self.family
+            step = np.linalg.solve(peak.information, peak.gradient)
+            if np.abs(step).max() < _CONVERGED * (1 + np.abs(peak.theta).max()):
+                return peak._replace(theta=peak.theta + step)
+            peak = point(*(peak.theta + step))
         raise NoAnswerError(f"No finite {family.name} estimate exists: the likelihood has no peak, {family.no_maximum}")
-
-
-def _is_finite(point: Point) -> bool:
-    return bool(np.isfinite(point.value + point.gradient.sum() + point.information.sum()))
 
 
 def _weighted(slopes: Slopes, x: Floats, weight: Floats) -> list[float]:
