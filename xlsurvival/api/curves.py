@@ -26,8 +26,9 @@ def curve(text: object) -> SurvivorCurve:
         equations 1 to 4, for the Weibull curve.
 
     Examples:
+        >>> import xlsurvival
         >>> print(f"{xlsurvival.curve('75-R3').remaining_life(17.5):.2f}")
-        58.07
+        58.11
         >>> xlsurvival.curve({0: 1, 10: 0.5, 20: 0}).mean
         10.0
     """
@@ -48,6 +49,7 @@ def aging(rates: object) -> Aging:
         Nachlas and Cassady, equations 1, 5 and 18, and 29 to 32 for the six parameters.
 
     Examples:
+        >>> import xlsurvival
         >>> print(f"{xlsurvival.aging([1.25, 0, 0, 7.5, 0.25, 0]).age(100):.2f}")
         183.77
         >>> print(xlsurvival.aging({0: 2, 8: 0.5, 16: 0, 24: "repeat"}).time(20))

@@ -47,6 +47,7 @@ def life_table(
         Hiller, Table 2 and the equations under it.
 
     Examples:
+        >>> import xlsurvival
         >>> table = xlsurvival.life_table([1980, 1976, 1984], [None, 1983, 1989], 1995)
         >>> round(table.median, 2)
         6.5
@@ -87,6 +88,7 @@ def replacement_ages(
         Hiller, Figure 4.
 
     Examples:
+        >>> import xlsurvival
         >>> xlsurvival.replacement_ages([1980, 1976, 1984], [None, 1983, 1989], 1995).mean
         6.0
     """
@@ -124,6 +126,7 @@ def kaplan_meier(
         Kaplan and Meier (1958), for S = product of (1 - retired / at risk). Greenwood (1926), for its error.
 
     Examples:
+        >>> import xlsurvival
         >>> xlsurvival.kaplan_meier([2, 4, 6, 8], [1, 0, 1, 0]).survival.tolist()
         [0.75, 0.375, 0.375]
     """
@@ -165,6 +168,7 @@ def life_fit(
         survivors, less ln S(entry age). Franco et al. (2018), equation 2, for the Weibull curve.
 
     Examples:
+        >>> import xlsurvival
         >>> fit = xlsurvival.life_fit([2, 3, 5, 8, 9, 12], [1, 1, 1, 1, 0, 0])
         >>> round(fit.curve.shape, 4), round(fit.curve.scale, 4)
         (1.3603, 9.2208)
@@ -201,6 +205,7 @@ def life_fit_interval(
         Meeker and Escobar (1998). An interval adds ln(S(lower) - S(upper)) to the log-likelihood.
 
     Examples:
+        >>> import xlsurvival
         >>> fit = xlsurvival.life_fit_interval([0, 5], [5, None], quantity=[50, 50], model="exponential")
         >>> round(fit.median.value, 6)
         5.0
@@ -237,6 +242,7 @@ def rank_models(
         Akaike (1974). The criterion is 2 * parameters - 2 * log-likelihood.
 
     Examples:
+        >>> import xlsurvival
         >>> xlsurvival.rank_models([2, 3, 5, 8, 9, 12], [1, 1, 1, 1, 0, 0]).best.model
         'Exponential'
     """
@@ -269,6 +275,7 @@ def logistic_fit(
         Robison, Cohan and True, "Curve Fitting": ln(odds of survival) = intercept + slope * age.
 
     Examples:
+        >>> import xlsurvival
         >>> round(xlsurvival.logistic_fit([8, 11, 13, 14, 15, 17, 20]).median, 6)
         14.0
     """
@@ -304,6 +311,7 @@ def logistic_compare(
         Robison, Cohan and True, "Hypothesis Test": the t-test of a dummy variable in one regression.
 
     Examples:
+        >>> import xlsurvival
         >>> round(xlsurvival.logistic_compare([8, 11, 14, 17, 20], [6, 9, 12, 15, 18]).difference, 6)
         2.0
     """

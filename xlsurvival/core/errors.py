@@ -13,6 +13,12 @@ class XlsurvivalError(Exception):
         problem: What is wrong and the remedy, in whole sentences.
         argument: The argument at fault; `"stock.units"` names one column of a table.
         index: Position of the record at fault, from 0. Worksheet functions turn it into the row of the selection.
+
+    Examples:
+        >>> import xlsurvival
+        >>> error = xlsurvival.XlsurvivalError("Give 0 or more.", "ages", 2)
+        >>> str(error)
+        'ages, row 3: Give 0 or more.'
     """
 
     code = "#VALUE!"
@@ -34,16 +40,43 @@ class XlsurvivalError(Exception):
 
 
 class InputError(XlsurvivalError, ValueError):
-    """The input cannot be used."""
+    """The input cannot be used.
+
+    Examples:
+        >>> import xlsurvival
+        >>> try:
+        ...     xlsurvival.kaplan_meier([3, -2, 6])
+        ... except xlsurvival.InputError as error:
+        ...     print(error.argument, error.index)
+        ages 1
+    """
 
 
 class NoAnswerError(XlsurvivalError, ArithmeticError):
-    """The input is sound, but no answer exists."""
+    """The input is sound, but no answer exists.
+
+    Examples:
+        >>> import xlsurvival
+        >>> try:
+        ...     xlsurvival.life_fit([7, 7, 7, 7])
+        ... except xlsurvival.NoAnswerError as error:
+        ...     print(error.problem.partition(":")[0])
+        No finite estimate exists
+    """
 
     code = "#NUM!"
 
 
 class NotReachedError(XlsurvivalError, LookupError):
-    """The data stop short of the answer, as with a median that is never attained."""
+    """The data stop short of the answer, as with a median that is never attained.
+
+    Examples:
+        >>> import xlsurvival
+        >>> try:
+        ...     xlsurvival.kaplan_meier([3, 5, 8], [1, 0, 0]).median
+        ... except xlsurvival.NotReachedError as error:
+        ...     print(error.code)
+        #N/A
+    """
 
     code = "#N/A"

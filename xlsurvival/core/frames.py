@@ -35,8 +35,9 @@ class Framed:
         for name in [*vars(self), *(name for name, part in vars(type(self)).items() if isinstance(part, property))]:
             with suppress(XlsurvivalError):  # a figure that the data do not reach is left out
                 value = getattr(self, name)
-                is_formula = hasattr(type(value), "text") and not hasattr(value, "ages")  # a curve that is no table
-                if (np.isscalar(value) and value != "") or is_formula:
+                if np.isscalar(value) and value != "":
                     lines.append(f"  {name}: {value:.8g}" if isinstance(value, float) else f"  {name}: {value}")
+                elif hasattr(type(value), "text") and np.ndarray not in map(type, vars(value).values()):
+                    lines.append(f"  {name}: {value.text:.110}")  # a curve that is no table
         table = [self.to_frame().to_string(max_rows=24, min_rows=12, max_colwidth=60)] if self.columns() else []
         return "\n".join([*lines, *table, *(f"Note: {note}" for note in getattr(self, "notes", ()))])

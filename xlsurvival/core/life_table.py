@@ -137,6 +137,18 @@ def life_table(
         mid_year: With only years on record, put each row's survival at the age it belongs to, half a year later.
         year_end: With only years on record, the survey closed its year, so survivors were at risk for all of it.
         confidence: Of the limits.
+
+    Returns:
+        The same as `xlsurvival.life_table`.
+
+    References:
+        Hiller, Table 2 and the equations under it.
+
+    Examples:
+        >>> from xlsurvival.core.service_ages import service_ages
+        >>> units = service_ages([1980, 1976, 1984], [None, 1983, 1989], 1995)
+        >>> round(life_table(units).median, 2)
+        6.5
     """
     rows, age = _rows(units, step, unit)
     if mid_year:
@@ -197,7 +209,25 @@ def _gaps(age: Floats, observed: Mask, at_risk: Floats, removed: Floats) -> list
 
 
 def replacement_ages(units: ServiceAges, *, step: float = 1.0, unit: str = "year") -> ReplacementAges:
-    """The distribution of age at replacement, in the rows of `life_table`."""
+    """The distribution of age at replacement, in the rows of `life_table`.
+
+    Args:
+        units: The register, from `service_ages`.
+        step: Years in a row.
+        unit: What the ages are in: "year", "month" or "day".
+
+    Returns:
+        The same as `xlsurvival.replacement_ages`.
+
+    References:
+        Hiller, Figure 4.
+
+    Examples:
+        >>> from xlsurvival.core.service_ages import service_ages
+        >>> units = service_ages([1980, 1976, 1984], [None, 1983, 1989], 1995)
+        >>> replacement_ages(units).mean
+        6.0
+    """
     rows, age = _rows(units, step, unit)
     if not units.removed.any():
         raise NotReachedError("No unit has been removed, so there is no age at replacement.", "removed")

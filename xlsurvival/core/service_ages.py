@@ -97,6 +97,16 @@ def service_ages(
         quantity: Units in each row.
         observed_from: When removals began to be recorded. Units removed earlier are left out.
         ignore_later: Treat whatever is dated after the survey as not having happened, instead of refusing it.
+
+    Returns:
+        The units that were observed, for `life_table` and `replacement_ages`.
+
+    References:
+        Hiller, Table 1.
+
+    Examples:
+        >>> service_ages([1980, 1976], [None, 1983], 1995).age.tolist()
+        [15.0, 7.0]
     """
     (start, dated), (end, end_dated) = _moments(installed, "installed"), _moments(removed, "removed")
     counts = np.ones(len(start)) if quantity is None else column(quantity, "quantity", minimum=0)

@@ -42,11 +42,23 @@ def catalogue() -> tuple[Function, ...]:
 def call(name: str, /, *arguments: Any, context: Context | None = None, **named: Any) -> Cell | Rows:
     """Call a worksheet function as a cell would, and return what the cell gets. It never raises.
 
-    A range is a list of rows; a flat list, array or Series is a column; None is a blank or an omitted argument.
-    The answer is a number, text, a CellError, or rows of those.
+    Args:
+        name: The function, in any case.
+        *arguments: Its arguments. A range is a list of rows; a flat list, array or Series is a column; None is a blank
+            or an omitted argument.
+        context: What the host knows about the call.
+        **named: Further arguments, by name.
 
-    >>> round(call("IOWA_RR", "S0", 10, 0.5), 4)
-    0.0199
+    Returns:
+        A number, text, a CellError, or rows of those.
+
+    References:
+        docs/functions.md, for each function; docs/inputs.md, for the rules that they share.
+
+    Examples:
+        >>> import xlsurvival
+        >>> round(xlsurvival.call("IOWA_RR", "S0", 10, 0.5), 4)
+        0.0199
     """
     function = find(str(name))
     if function is None:

@@ -67,6 +67,24 @@ def run_study(
         headers: The ledger's own header for any of "account", "vintage", "year", "amount" and "kind".
         encoding: That of text files. By default it is detected.
         progress: Is told of each stage.
+
+    Returns:
+        The study `year`, the `notes`, and the `accounts`, each with its `problem` if it has no rate. Its frame is the
+        summary.
+
+    References:
+        Those of `observed_life_table`, `iowa_fit`, `spr_fit`, `simulate` and `depreciation_schedule`. See
+        docs/study.md.
+
+    Examples:
+        >>> import xlsurvival
+        >>> import pathlib, tempfile
+        >>> rows = ["Account,Vintage,Year,Amount,Kind", "376,2020,2020,900,addition", "376,2020,2024,90,retirement"]
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = pathlib.Path(folder, "ledger.csv").write_text(chr(10).join(rows))
+        ...     study = xlsurvival.run_study(f"{folder}/ledger.csv", f"{folder}/study.xlsx")
+        >>> study.year, study.accounts[0].plant
+        (2024, 810.0)
     """
     ledger, output, choices = Path(ledger), Path(output), Path(choices) if choices else None
     if output.suffix.lower() != ".xlsx":

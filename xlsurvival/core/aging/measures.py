@@ -64,6 +64,18 @@ def aging_from_measures(
         running: Whether the unit runs at each time. It does not age while it is off.
         end: The time at which the log closes, if that is after its last reading.
         ending: What follows that: see `AgingProfile`.
+
+    Returns:
+        The exponent, the `rate` and the equivalent `age` at each reading, and the `profile` for `with_aging`.
+
+    References:
+        Nachlas and Cassady, equations 1 to 5.
+
+    Examples:
+        >>> import xlsurvival
+        >>> log = xlsurvival.aging_from_measures([0, 8, 16], [12, 28, 20], [20], [0.125], 2, end=24, ending="repeat")
+        >>> log.rate.tolist()
+        [0.5, 2.0, 1.0]
     """
     time, usual = column(times, "times", minimum=0), column(nominal, "nominal")
     slopes = column(sensitivities, "sensitivities", missing=True)

@@ -20,7 +20,23 @@ _TURNS_FOLLOWED, _SLIGHT = 20_000, 5e-4
 
 
 def with_aging(curve: SurvivorCurve, aging: Aging | None) -> SurvivorCurve:
-    """Survival against time, for a unit whose `curve` is in equivalent age. With no aging, the two are the same."""
+    """Survival against time, for a unit whose `curve` is in equivalent age. With no aging, the two are the same.
+
+    Args:
+        curve: The survivor curve. `xlsurvival` takes its text too.
+        aging: How fast the unit ages. `xlsurvival` also takes what `xlsurvival.aging` does.
+
+    Returns:
+        A curve whose ages are times on the clock.
+
+    References:
+        Nachlas and Cassady, equations 14 to 18.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.with_aging("40-R3", {0: 2, 1: "hold"}).text
+        '20-R3'
+    """
     if aging is None:
         return curve
     if isinstance(curve, Aged):

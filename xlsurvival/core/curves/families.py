@@ -45,7 +45,24 @@ def _tail_series(hazard: Floats, order: float) -> Floats:
 
 @dataclass(frozen=True)
 class Weibull(Family):
-    """Survival is 1 up to the delay, then exp(-((age - delay) / scale) ** shape)."""
+    """Survival is 1 up to the delay, then exp(-((age - delay) / scale) ** shape).
+
+    Args:
+        scale: The age past the delay by which 63.2% have retired.
+        shape: Above 1 the failure rate rises with age; below 1 it falls.
+        delay: The age before which nothing retires.
+
+    Returns:
+        A curve, with the methods that `xlsurvival.curve` lists.
+
+    References:
+        Franco et al. (2018), equations 1 to 4.
+
+    Examples:
+        >>> import xlsurvival
+        >>> round(xlsurvival.Weibull(28.5, 2.39, delay=1).mean, 1)
+        26.3
+    """
 
     name = "WEIBULL"
     scale: float
@@ -98,7 +115,22 @@ class Weibull(Family):
 
 @dataclass(frozen=True)
 class Exponential(Family):
-    """Survival is exp(-age / scale). The scale is the mean life."""
+    """Survival is exp(-age / scale). The scale is the mean life.
+
+    Args:
+        scale: The mean life, which is 1 over the failure rate.
+
+    Returns:
+        A curve, with the methods that `xlsurvival.curve` lists.
+
+    References:
+        Franco et al. (2018), equation 2, at a shape of 1.
+
+    Examples:
+        >>> import xlsurvival
+        >>> print(xlsurvival.Exponential(25).remaining_life(40))
+        25.0
+    """
 
     name = "EXPONENTIAL"
     scale: float
@@ -133,6 +165,21 @@ class Logistic(Family):
     """The log odds of survival are (location - age) / scale, so the location is the median.
 
     The share that the formula puts below age 0 counts as retired at age 0.
+
+    Args:
+        location: The median life.
+        scale: The age over which the odds of survival fall e-fold.
+
+    Returns:
+        A curve, with the methods that `xlsurvival.curve` lists.
+
+    References:
+        Robison, Cohan and True, "Curve Fitting".
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.Logistic(14.3, 2.9).median
+        14.3
     """
 
     name = "LOGISTIC"
@@ -167,7 +214,23 @@ class Logistic(Family):
 
 @dataclass(frozen=True)
 class Lognormal(Family):
-    """The logarithm of life is normal, with mean `mu` and standard deviation `sigma`."""
+    """The logarithm of life is normal, with mean `mu` and standard deviation `sigma`.
+
+    Args:
+        mu: The logarithm of the median life.
+        sigma: The standard deviation of the logarithm of life.
+
+    Returns:
+        A curve, with the methods that `xlsurvival.curve` lists.
+
+    References:
+        Meeker and Escobar (1998). Survival is 1 - Phi((ln(age) - mu) / sigma).
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.Lognormal(0, 0.5).median
+        1.0
+    """
 
     name = "LOGNORMAL"
     mu: float
@@ -209,7 +272,23 @@ class Lognormal(Family):
 
 @dataclass(frozen=True)
 class Gompertz(Family):
-    """Survival is exp(-shape * (exp(age / scale) - 1)): the hazard grows e-fold in every `scale` of age."""
+    """Survival is exp(-shape * (exp(age / scale) - 1)): the hazard grows e-fold in every `scale` of age.
+
+    Args:
+        scale: The age over which the failure rate grows e-fold.
+        shape: The failure rate at age 0, times the scale.
+
+    Returns:
+        A curve, with the methods that `xlsurvival.curve` lists.
+
+    References:
+        Gompertz (1825), in the form of the first line.
+
+    Examples:
+        >>> import xlsurvival
+        >>> print(f"{xlsurvival.Gompertz(10, 0.02).hazard(0):.3f}")
+        0.002
+    """
 
     name = "GOMPERTZ"
     scale: float

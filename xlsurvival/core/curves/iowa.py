@@ -151,7 +151,24 @@ def _unknown(name: str) -> InputError:
 
 @dataclass(frozen=True)
 class Iowa(SurvivorCurve):
-    """An Iowa curve: one of `IOWA_TYPES` and an average life. At the default life, ages are percents of life."""
+    """An Iowa curve: one of `IOWA_TYPES` and an average life. At the default life, ages are percents of life.
+
+    Args:
+        name: The type, such as "R2.5". One with a tilde is an approximate stand-in.
+        life: The average service life.
+
+    Returns:
+        A curve, with the methods that `xlsurvival.curve` lists.
+
+    References:
+        Oh, Rhee and Cho (2009), section 2.2.1, and Tables 2 and 3 for rates. The constants are model-recalled, and
+        docs/curves.md gives the evidence for each.
+
+    Examples:
+        >>> import xlsurvival
+        >>> print(f"{xlsurvival.Iowa('S0', 10).retirement_rate(0.5):.4f}")
+        0.0199
+    """
 
     name: str
     life: float = 100.0

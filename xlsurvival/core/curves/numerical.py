@@ -80,7 +80,22 @@ def _surviving(_: Floats, log_survival: Floats) -> Floats:
 
 
 def standard_deviation(curve: SurvivorCurve) -> float:
-    """The standard deviation of life."""
+    """The standard deviation of life.
+
+    Args:
+        curve: The survivor curve. `xlsurvival` takes its text too.
+
+    Returns:
+        The figure, in the unit of the curve. It is infinite where the mean is.
+
+    References:
+        The root of the second moment about the mean, of the density in equation 16 of Nachlas and Cassady.
+
+    Examples:
+        >>> import xlsurvival
+        >>> round(xlsurvival.standard_deviation("EXPONENTIAL(scale=12)"), 6)
+        12.0
+    """
     mean = curve.mean
     if not 0 < mean < np.inf:
         return mean

@@ -15,12 +15,44 @@ from xlsurvival.core.numerics.tolerances import IMMATERIAL, ROUNDING
 
 
 def accelerated_life(curve: SurvivorCurve, factor: float) -> SurvivorCurve:
-    """The curve of units that age `factor` times as fast."""
+    """The curve of units that age `factor` times as fast.
+
+    Args:
+        curve: The survivor curve. `xlsurvival` takes its text too.
+        factor: How many times as fast the units age.
+
+    Returns:
+        The same kind of curve, with every life divided by the factor.
+
+    References:
+        Nachlas and Cassady, equations 27 and 28.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.accelerated_life("60-R3", 2).text
+        '30-R3'
+    """
     return curve.scaled(1 / positive(factor, "factor"))
 
 
 def proportional_hazards(curve: SurvivorCurve, factor: float) -> SurvivorCurve:
-    """The curve with `factor` times the hazard at every age. It is of the same family where that is exact."""
+    """The curve with `factor` times the hazard at every age. It is of the same family where that is exact.
+
+    Args:
+        curve: The survivor curve. `xlsurvival` takes its text too.
+        factor: What the failure rate is multiplied by.
+
+    Returns:
+        The curve whose survival is the other's to the power of the factor.
+
+    References:
+        Nachlas and Cassady, equations 25 and 26.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.proportional_hazards("EXPONENTIAL(scale=20)", 2).text
+        'EXPONENTIAL(scale=10)'
+    """
     if positive(factor, "factor") == 1 or (isinstance(curve, Iowa) and curve.name == "SQ"):
         return curve
     match curve:

@@ -67,6 +67,20 @@ def iowa_fit(
         t_cut: The oldest age to fit.
         min_exposure: Cut the table where exposures fall for good below this share of the largest.
         candidates: The curves and lives to try.
+
+    Returns:
+        Each `type` with its best `life` and its `residual`, best first. `curve` is the statistical best fit.
+
+    References:
+        Model-recalled practice: the least root mean square of S(age) - observed. Oh, Rhee and Cho (2009), section
+        2.2.1, describes the curves.
+
+    Examples:
+        >>> import xlsurvival
+        >>> ages = [0, 10, 20, 30, 40, 50]
+        >>> fit = xlsurvival.iowa_fit(ages, xlsurvival.curve("35-R3").survival(ages))
+        >>> fit.curve.name, round(fit.curve.average_life)
+        ('R3', 35)
     """
     age, share, exposure = _table(ages, surviving, exposures)
     notes = []

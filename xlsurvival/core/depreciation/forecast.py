@@ -51,6 +51,17 @@ def retirement_forecast(
         inflation: The yearly rise in the cost of a replacement since the plant that it replaces was placed.
         replacement_curve: The survivor curve of the replacements. By default, `curve`.
         final_year: The year in which all that is left retires, unreplaced. The forecast ends with it.
+
+    Returns:
+        Each year's opening balance, `retirements`, `replacements` and closing balance.
+
+    References:
+        Oh, Rhee and Cho (2009), section 2.2.2: R = S * RR, carried on from year to year.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.retirement_forecast([2020, 2022], [100, 50], 2024, "6-SQ", 4).retirements.tolist()
+        [0.0, 100.0, 0.0, 50.0]
     """
     age, amount = aged_plant(vintages, balances, study_year, "balances")
     require(horizon >= 1, "horizon", "{:g} cannot be used. Give the number of years to forecast.", horizon)

@@ -106,6 +106,20 @@ def plant_ledger(
         year_end_balances: A "balance" is at the end of its year, and not at the start.
         retirement_sign: The sign of an ordinary retirement: "positive", "negative" or, by default, that of their sum.
         tolerance: The largest discrepancy that is only noted. By default, a millionth of the largest balance.
+
+    Returns:
+        The account year by year, for `observed_life_table`; its `survivors()` for `depreciation_schedule`; and the
+        `discrepancies` that are within the tolerance.
+
+    References:
+        Model-recalled practice: see "The ledger" in docs/depreciation.md.
+
+    Examples:
+        >>> import xlsurvival
+        >>> kinds = ["addition", "retirement", "retirement"]
+        >>> ledger = xlsurvival.plant_ledger([2020, 2020, 2020], [2020, 2021, 2022], [1000, -100, -300], kinds)
+        >>> ledger.balance.tolist()
+        [1000.0, 900.0, 600.0]
     """
     check_choice(retirement_sign, SIGNS, "retirement_sign")
     vintage, year, amount, kind = _rows(vintages, years, amounts, kinds, codes)

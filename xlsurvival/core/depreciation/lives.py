@@ -57,6 +57,18 @@ def percent_good(
         rate: The yearly rate of return. At 0 the answer is remaining life over probable life.
         salvage: The share of the value new that is left at the end.
         minimum: The least share to give.
+
+    Returns:
+        The share at each age, as a fraction.
+
+    References:
+        California's Assessors' Handbook 582: a(remaining life) / a(age + remaining life), where a is the annuity
+        factor.
+
+    Examples:
+        >>> import xlsurvival
+        >>> print(f"{xlsurvival.percent_good('20-SQ', 5, 0.1):.4f}")
+        0.8934
     """
     for share, argument in ((rate, "rate"), (salvage, "salvage"), (minimum, "minimum")):
         require(0 <= share <= 1, argument, "{:g} is not a fraction from 0 to 1. For 10% give 0.1.", share)

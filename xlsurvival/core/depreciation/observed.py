@@ -52,6 +52,20 @@ def observed_life_table(
         method: "retirement rate" chains the ratios of all the plant exposed at each age. "original group" follows
             each vintage from its placement and averages those that have reached an age, weighted by their additions.
             "individual unit" looks at the retired plant alone.
+
+    Returns:
+        The `exposures`, `retirements`, ratios and share `surviving` at each `age`, as `iowa_fit` takes them.
+
+    References:
+        Oh, Rhee and Cho (2009), section 2.2.2: PS(N + 1) = PS(N) * (1 - RR(N)). It gives FortisBC's filed table for
+        account 392.20.
+
+    Examples:
+        >>> import xlsurvival
+        >>> kinds = ["addition", "retirement", "retirement"]
+        >>> ledger = xlsurvival.plant_ledger([2020, 2020, 2020], [2020, 2021, 2022], [1000, -100, -300], kinds)
+        >>> xlsurvival.observed_life_table(ledger).surviving.round(6).tolist()
+        [1.0, 1.0, 0.9, 0.6]
     """
     check_choice(method, METHODS, "method")
     vintage, notes = np.array(ledger.vintages), list(ledger.notes)

@@ -57,6 +57,17 @@ def salvage_history(
         removal: The cost of removal. Each of the three may be booked with either sign, which its sum shows.
         window: The years in a moving average.
         band: The first and last year to count.
+
+    Returns:
+        Each year's ratios and moving average, and the overall `net_salvage`, as `depreciation_schedule` takes it.
+
+    References:
+        Model-recalled practice: (salvage - removal) / retirements, always as a ratio of sums.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.salvage_history([2023, 2024], [100, 300], [10, 10], [30, 70]).net_salvage
+        -0.2
     """
     given = {"retirements": retirements, "salvage": salvage, "removal": removal}
     year, amounts = year_column(years, "years"), {name: money_column(values, name) for name, values in given.items()}

@@ -97,6 +97,19 @@ def depreciation_schedule(
         true_up_years: Under whole life or amortization, spread the reserve imbalance over this many years.
         slices: Under ELG, group the lives into whole years.
         study_rounding: Round as filed studies do: remaining life to 2 places, the reserve ratio to 5, money to units.
+
+    Returns:
+        Each vintage's reserves, `remaining_life` and `annual_accrual`, and the account's `total_accrual` and `rate`.
+
+    References:
+        FortisBC's filed schedules for accounts 391.20 and 350.10: accrual = (base - allocated reserve) / remaining
+        life. Equal life group, net salvage and life span follow model-recalled practice: see docs/depreciation.md.
+
+    Examples:
+        >>> import xlsurvival
+        >>> schedule = xlsurvival.depreciation_schedule([2017, 2022], [1000, 2000], 2024, "10-SQ", -0.2, 1200)
+        >>> round(schedule.total_accrual, 2)
+        448.0
     """
     check_choice(procedure, PROCEDURES, "procedure")
     check_choice(technique, TECHNIQUES, "technique")

@@ -24,12 +24,24 @@ _BLOCK = 50_000
 class Candidates:
     """The curves and lives that a fit may choose among.
 
-    Attributes:
+    Args:
         types: The built-in Iowa types to try.
         own: Further shapes, by name. Their own lives do not matter.
         min_life: The shortest life. By default a quarter of the youngest age.
         max_life: The longest life. By default 100 times the oldest age.
         life_step: Lives are multiples of this, such as 1 for whole years.
+
+    Returns:
+        The `candidates` of `iowa_fit` and `spr_fit`.
+
+    References:
+        Oh, Rhee and Cho (2009), section 2.2.1, lists the types.
+
+    Examples:
+        >>> import xlsurvival
+        >>> whole_years = xlsurvival.Candidates(["O1"], life_step=1)
+        >>> xlsurvival.iowa_fit([0, 5, 10], [1, 0.76, 0.49], candidates=whole_years).curve.text
+        '10-O1'
     """
 
     types: Sequence[str] = IOWA_TYPES

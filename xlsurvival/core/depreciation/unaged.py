@@ -132,6 +132,20 @@ def spr_fit(
         band: The first and last year to test.
         interval: Test only every so many years, counting back from the last.
         candidates: The curves and lives to try.
+
+    Returns:
+        Each `type` with its best `life` and its indexes, best first. `curve` is the statistical best fit, and
+        `comparison` has its simulated years.
+
+    References:
+        Oh, Rhee and Cho (2009), section 1: balance(y) = sum of additions(v) * S(y - v + 0.5). The indexes follow
+        model-recalled practice.
+
+    Examples:
+        >>> import xlsurvival
+        >>> fit = xlsurvival.spr_fit(range(2020, 2025), [100, 0, 0, 0, 0], [95, 85, 75, 65, 55])
+        >>> fit.curve.name, round(fit.curve.average_life)
+        ('O1', 5)
     """
     check_choice(method, SPR_METHODS, "method")
     require(interval >= 1, "interval", "{:g} cannot be used. Give 1 or more.", interval)
@@ -222,6 +236,19 @@ def turnover(years: ArrayLike, additions: ArrayLike, balances: ArrayLike) -> Tur
         years: Consecutive years.
         additions: The gross additions of each, taken to be spread evenly through it.
         balances: The plant at the end of each, or NaN where that is not known.
+
+    Returns:
+        The cumulative additions and retirements and the `period` of each year. `life` is the period at the last
+        balance.
+
+    References:
+        Oh, Rhee and Cho (2009), section 1: the horizontal distance between cumulative retirements and cumulative
+        additions.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.turnover(range(2020, 2025), [100] * 5, [100, 200, 300, 300, 300]).life
+        3.0
     """
     year, added, balance = _history(years, additions, balances)
     placed = np.concatenate([[0.0], np.cumsum(added)])

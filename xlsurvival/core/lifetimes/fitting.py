@@ -64,13 +64,23 @@ def life_fit(
     """Fit a survivor curve by maximum likelihood.
 
     Args:
-        sample: The records.
+        sample: The records, or the bare ages at which units retired.
         model: One of `MODELS`, or an Iowa type such as "R2.5". "iowa" is the best type, and "best" the best family.
         delay: The age before which a Weibull curve retires nothing, or "free" to fit it.
         confidence: Of the limits.
 
+    Returns:
+        The same as `xlsurvival.life_fit`.
+
     Raises:
         NoAnswerError: The likelihood has no peak.
+
+    References:
+        Meeker and Escobar (1998).
+
+    Examples:
+        >>> round(life_fit(Sample.from_ages([2, 4, 6], [1, 1, 0]), "exponential").curve.mean, 6)
+        6.0
     """
     if str(model) not in MODELS + _TYPES:
         reason = "An SQ curve retires every unit at one age, so it has no likelihood. " if str(model) == "SQ" else ""
@@ -92,6 +102,22 @@ def rank_models(
     """Fit and rank the five families and the best Iowa curve or, with `iowa`, every Iowa type.
 
     An Iowa type's letter and number count as two fitted parameters. The delay is the Weibull curve's alone.
+
+    Args:
+        sample: The records, or the bare ages at which units retired.
+        iowa: Rank every Iowa type instead.
+        delay: As for `life_fit`.
+        confidence: Of the limits.
+
+    Returns:
+        The same as `xlsurvival.rank_models`.
+
+    References:
+        Akaike (1974).
+
+    Examples:
+        >>> len(rank_models([3, 5, 6, 8, 11]).fits)
+        6
     """
     require(not (delay and iowa), "delay", _ONLY_WEIBULL)
     z = deviate(confidence)

@@ -49,6 +49,17 @@ def grouped_table(
         retired: Units that retired in it.
         censored: Units last seen in service in it, which count as at risk for half of it.
         confidence: Of the limits.
+
+    Returns:
+        The `survival` at the start of each interval, with its limits, and the `hazard`; the `median` and the `curve`.
+
+    References:
+        Hiller, the equations under Table 2, for intervals of any width.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.grouped_table([0, 2, 10], [10, 40, 0], [20, 20, 10]).survival.round(4).tolist()
+        [1.0, 0.8889, 0.2963]
     """
     starts, gone = column(ages, "ages", minimum=0), column(retired, "retired", minimum=0)
     lost = np.zeros(len(starts)) if censored is None else column(censored, "censored", minimum=0)

@@ -146,10 +146,20 @@ def kaplan_meier(
     A unit is at risk after its entry age, up to and including its last age. One that enters at 0 is at risk at 0.
 
     Args:
-        sample: Records with exact ages.
+        sample: Records with exact ages, or the bare ages at which units retired.
         start: Estimate survival among the units that outlive this age.
         confidence: Of the limits.
         plain_limits: Put them an equal distance to each side of survival, cut off at 0 and 1.
+
+    Returns:
+        The same as `xlsurvival.kaplan_meier`.
+
+    References:
+        Kaplan and Meier (1958); Greenwood (1926).
+
+    Examples:
+        >>> kaplan_meier([1, 2, 3]).median
+        2.0
     """
     sample = as_sample(sample)
     require(not len(sample.within.weight), "sample", "This holds intervals. Give exact ages, or fit a curve.")

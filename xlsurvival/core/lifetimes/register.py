@@ -59,10 +59,29 @@ def register_ages(
     observed_from: YearOrDay | None = None,
     ignore_later: bool = False,
 ) -> RegisterAges:
-    """Turn a register into ages. The arguments are those of `service_ages`.
+    """Turn a register of installations and removals into ages.
 
     Where only years are on record, each event is put in the middle of the time in which it can have happened. A year
     alone means its last day for the survey, and its first day for the start of the records.
+
+    Args:
+        installed: The year or date of installation.
+        removed: The year or date of removal; None, NaN or NaT for a unit still in use.
+        survey_date: When the register was drawn up.
+        quantity: The units in each row.
+        observed_from: When removals began to be recorded. Units removed earlier are left out.
+        ignore_later: Treat whatever is dated after the survey as not having happened, instead of refusing it.
+
+    Returns:
+        The `age`, `retired`, `entry_age` and `quantity` that `kaplan_meier` and `life_fit` take, and each `vintage`.
+
+    References:
+        Hiller, Table 1, with the half-year convention of a depreciation study.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.register_ages([2000, 2010], [2015, None], 2024).age.tolist()
+        [15.0, 14.5]
     """
     units = service_ages(
         installed, removed, survey_date, quantity, observed_from=observed_from, ignore_later=ignore_later

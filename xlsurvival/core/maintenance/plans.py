@@ -105,23 +105,75 @@ def _best(policy: Renewal | MinimalRepair) -> tuple[float, float, float, tuple[s
 
 
 def availability(curve: SurvivorCurve, tau: ArrayLike, repair_time: float, pm_time: float) -> Floats:
-    """The long-run share of time in service, with preventive maintenance at age `tau`: equation 34.
+    """The long-run share of time in service, with preventive maintenance at age `tau`.
 
     For a unit that ages at a rate of its own, give `with_aging(curve, aging)`.
+
+    Args:
+        curve: The survivor curve. `xlsurvival` takes its text too.
+        tau: The age for preventive maintenance, or several. Infinity is running to failure.
+        repair_time: The mean downtime after a failure, in the curve's unit of time.
+        pm_time: The mean downtime for preventive maintenance.
+
+    Returns:
+        The share at each age.
+
+    References:
+        Nachlas and Cassady, equation 34. As printed it lacks a factor t inside its integrals.
+
+    Examples:
+        >>> import xlsurvival
+        >>> print(f"{xlsurvival.availability('WEIBULL(scale=1000, shape=2)', 511, 50, 10):.4f}")
+        0.9608
     """
     policy = Renewal(curve, non_negative(repair_time, "repair_time"), non_negative(pm_time, "pm_time"))
     return 1 / (1 + _rates(policy, tau))
 
 
 def best_availability(curve: SurvivorCurve, repair_time: float, pm_time: float) -> AvailabilityPlan:
-    """The global optimum of `availability`."""
+    """The age for preventive maintenance that gives the highest availability: the global optimum.
+
+    Args:
+        curve: The survivor curve. `xlsurvival` takes its text too.
+        repair_time: The mean downtime after a failure, in the curve's unit of time.
+        pm_time: The mean downtime for preventive maintenance.
+
+    Returns:
+        The best age `tau`, which is infinite where running to failure is best, and the `availability` with and without
+        it.
+
+    References:
+        Nachlas and Cassady, equation 34 and Table 2.
+
+    Examples:
+        >>> import xlsurvival
+        >>> round(xlsurvival.best_availability("WEIBULL(scale=1000, shape=2)", 50, 10).tau)
+        511
+    """
     policy = Renewal(curve, non_negative(repair_time, "repair_time"), positive(pm_time, "pm_time"))
     tau, downtime, never, notes = _best(policy)
     return AvailabilityPlan(tau, 1 / (1 + downtime), 1 / (1 + never), policy.failures(tau), notes)
 
 
 def force_of_interest(discount_rate: float, units_per_year: float = 1.0, *, continuous: bool = False) -> float:
-    """The continuous rate of interest, for each unit of a curve's time."""
+    """The continuous rate of interest, for each unit of a curve's time.
+
+    Args:
+        discount_rate: The yearly rate at which later costs are discounted, as a fraction.
+        units_per_year: How many of the curve's units make a year, such as 8760 for hours.
+        continuous: Whether that rate is already a continuous one.
+
+    Returns:
+        The `force` of `cost_rate` and `best_cost`.
+
+    References:
+        By definition it is ln(1 + rate), over the units in a year.
+
+    Examples:
+        >>> import xlsurvival
+        >>> round(xlsurvival.force_of_interest(0.05), 5)
+        0.04879
+    """
     yearly = non_negative(discount_rate, "discount_rate")
     return (yearly if continuous else math.log1p(yearly)) / positive(units_per_year, "units_per_year")
 
@@ -142,8 +194,20 @@ def cost_rate(
         tau: The replacement age, or several.
         failure_cost: The whole cost of a failure: with the replacement or, under `minimal_repair`, of the repair.
         planned_cost: The cost of a planned replacement.
-        force: The continuous rate of interest, for each unit of the curve's time.
+        force: The continuous rate of interest, from `force_of_interest`.
         minimal_repair: Whether a failure is repaired, leaving the unit as old as it was.
+
+    Returns:
+        The cost rate at each age. With interest, it is the level flow with the present value of all future costs.
+
+    References:
+        Nachlas and Cassady, equation 34, with costs in place of downtimes. Discounting and minimal repair:
+        docs/maintenance.md.
+
+    Examples:
+        >>> import xlsurvival
+        >>> print(xlsurvival.cost_rate("10-SQ", 8, 500, 100))
+        12.5
     """
     return _rates(_policy(curve, failure_cost, planned_cost, force, minimal_repair), tau)
 
@@ -151,7 +215,27 @@ def cost_rate(
 def best_cost(
     curve: SurvivorCurve, failure_cost: float, planned_cost: float, *, force: float = 0.0, minimal_repair: bool = False
 ) -> CostPlan:
-    """The global optimum of `cost_rate`."""
+    """The replacement age that gives the lowest long-run cost: the global optimum.
+
+    Args:
+        curve: The survivor curve. `xlsurvival` takes its text too.
+        failure_cost: As for `cost_rate`.
+        planned_cost: The cost of a planned replacement.
+        force: The continuous rate of interest, from `force_of_interest`.
+        minimal_repair: Whether a failure is repaired, leaving the unit as old as it was.
+
+    Returns:
+        The best age `tau`, which is infinite where running to failure is best, its `cost_rate` and the `saving`.
+
+    References:
+        Nachlas and Cassady, equation 34, with costs in place of downtimes. Discounting and minimal repair:
+        docs/maintenance.md.
+
+    Examples:
+        >>> import xlsurvival
+        >>> round(xlsurvival.best_cost("WEIBULL(scale=0.8, shape=2.5)", 5, 1).tau, 6)
+        0.394438
+    """
     policy = _policy(curve, failure_cost, positive(planned_cost, "planned_cost"), force, minimal_repair)
     tau, rate, never, notes = _best(policy)
     saving = max(1 - rate / never, 0.0) if never else 0.0

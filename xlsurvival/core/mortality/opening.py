@@ -60,6 +60,17 @@ def age_balance(
         lump_vintage: The vintage that takes whatever the shares leave; by default the one before the earliest.
         solve_life: If false, the curve keeps its life and the survivors are scaled to the balance.
         whole_units: Round to whole units, keeping the total.
+
+    Returns:
+        Each vintage's `balance`, and the `curve` that spread it. Its frame is the `opening` of `simulate`.
+
+    References:
+        Oh, Rhee and Cho (2009), section 3.1.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.age_balance([2006, 2007], 1000, 2008, share=0.8).balance.tolist()
+        [400.0, 400.0, 200.0]
     """
     vintage, balance = year_column(vintages, "vintages"), one_amount(balance, "balance", whole=whole_units)
     added = None if additions is None else plant_amounts(additions, "additions")

@@ -61,6 +61,17 @@ def price(
         price_list: In place of `unit_costs`: vintages, and the unit cost of each.
         to: The measure to convert to.
         whole_units: Round the units, keeping their total. The money stays as it is when converting to units.
+
+    Returns:
+        Each row in `units` and in `money`, and the `average_unit_cost`.
+
+    References:
+        Oh, Rhee and Cho (2009), section 3.4 and Table 5.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.price([2000, 2001], [14, 12], [63, 73]).money.tolist()
+        [882.0, 876.0]
     """
     vintage, amount = year_column(vintages, "vintages"), plant_amounts(amounts, "amounts", signed=True)
     same_length(vintages=vintage, amounts=amount)

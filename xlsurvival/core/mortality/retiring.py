@@ -64,6 +64,19 @@ def retire(
         actual: The recorded total of retirements. The curve's life is varied to match it.
         unit_costs: The cost of one unit of each vintage.
         whole_units: Round the retirements to whole units, keeping their total.
+
+    Returns:
+        Each vintage's `retirement_rate`, what it has `retired` and its `ending_balance`; and the `curve` at the
+        matching `average_life`.
+
+    References:
+        Oh, Rhee and Cho (2009), section 2.2.2 and Tables 2 to 4.
+
+    Examples:
+        >>> import xlsurvival
+        >>> balances = [120, 140, 160, 210, 285, 360, 510, 635, 810]
+        >>> round(xlsurvival.retire(range(2000, 2009), balances, 2008, "S0", actual=117).average_life, 4)
+        9.875
     """
     vintage, balance = year_column(vintages, "vintages"), plant_amounts(balances, "balances", whole=whole_units)
     cost = None if unit_costs is None else plant_amounts(unit_costs, "unit_costs")

@@ -117,6 +117,8 @@ def simulate(
 ) -> Simulation:
     """Age every year's retirements, carrying each year's survivors into the next.
 
+    `xlsurvival` takes the segments, the opening, the bands and the adjustments as tables too.
+
     Args:
         years: The experience years, with none left out.
         additions: Each year's gross additions.
@@ -126,6 +128,18 @@ def simulate(
         bands: Placement bands with curves or shares of their own.
         adjustments: Transfers and sales.
         whole_units: Keep every amount in whole units.
+
+    Returns:
+        The account year by year with each `indicated_life`; the aged `plant`, with its matrices and `ledger()`; and the
+        one `curve` that gives all the retirements.
+
+    References:
+        Oh, Rhee and Cho (2009), sections 3.2, 3.3 and 3.5.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.simulate([2008, 2009], [100, 0], "5-O1").ending_balance.round(6).tolist()
+        [95.0, 85.0]
     """
     given, year, added, recorded = _history(years, additions, retirements, whole_units)
     old, old_plant = _opening(opening, year[0], whole_units)

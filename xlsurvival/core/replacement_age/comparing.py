@@ -66,7 +66,22 @@ class LogisticComparison(Framed):
 
 
 def compare(first: ReplacedUnits, second: ReplacedUnits) -> LogisticComparison:
-    """Fit both samples, and test their difference as the paper does."""
+    """Fit both samples, and test their difference as the paper does.
+
+    Args:
+        first: The units of one kind.
+        second: Those of the other.
+
+    Returns:
+        The same as `xlsurvival.logistic_compare`.
+
+    References:
+        Robison, Cohan and True, "Hypothesis Test".
+
+    Examples:
+        >>> round(compare(ReplacedUnits.of([8, 11, 14, 17]), ReplacedUnits.of([5, 8, 11, 14])).difference, 6)
+        3.0
+    """
     fits = fit(first), fit(second)
     first, second = fits[0].sample, fits[1].sample
     require(first.rounding == second.rounding, "second", "Round the ages of both samples in the same way.")

@@ -105,7 +105,21 @@ class LogisticFit(Framed):
 
 
 def fit(sample: ReplacedUnits | ArrayLike) -> LogisticFit:
-    """Regress the log odds of the sample's survival on age, by ordinary least squares."""
+    """Regress the log odds of the sample's survival on age, by ordinary least squares.
+
+    Args:
+        sample: The units, or their bare ages.
+
+    Returns:
+        The same as `xlsurvival.logistic_fit`.
+
+    References:
+        Robison, Cohan and True, "Curve Fitting".
+
+    Examples:
+        >>> round(fit([8, 11, 14, 17, 20]).median, 6)
+        14.0
+    """
     sample = sample if isinstance(sample, ReplacedUnits) else ReplacedUnits.of(sample)
     line = sample.line
     median, slope, error = float(line.median), float(line.slope), float(np.sqrt(line.variance))

@@ -19,6 +19,17 @@ def population_weights(
         years: Years, in any order. Straight lines join them, and the mean is over every year from first to last.
         population: The units in service, or the installations, of each year. Only proportions matter.
         extend: Years outside the table take the population of its nearest year, in place of being refused.
+
+    Returns:
+        The weight of each unit, for `logistic_fit`.
+
+    References:
+        Robison, Cohan and True, "Population Adjustment". The ratio is printed upside down there.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.population_weights([0, 20], 1990, [1970, 1990], [100, 300]).round(4).tolist()
+        [0.6667, 2.0]
     """
     installed = survey_year - column(ages, "ages", minimum=0)
     given, size = column(years, "population.year"), column(population, "population.units")

@@ -45,7 +45,23 @@ def adjust_series(
 ) -> Adjusted:
     """Multiply units and their standard errors by 1 plus each change, in the years that it covers.
 
-    A year of NaN has no limit. Rows of one name are one adjustment whose size differs from period to period.
+    Args:
+        series: Stock or shipments, as `fit_stock` takes them.
+        changes: The size of each adjustment, as a fraction: -0.3 for a 30% decrease.
+        names: A name for each. Rows of one name are one adjustment, whose size differs from period to period.
+        first_years: The first year to which each applies. NaN is from the start.
+        last_years: The last. NaN is to the end.
+
+    Returns:
+        The adjusted `units`, the `steps` that led to them, the `overall_change`, and the `series` for `fit_stock`.
+
+    References:
+        Franco et al. (2018), Table 1.
+
+    Examples:
+        >>> import xlsurvival
+        >>> round(xlsurvival.adjust_series({2009: 8500}, [-0.3, -0.12, 0.05, 0.01, 0.003]).overall_change, 3)
+        -0.345
     """
     years, units, errors = checked_series(series, "series")
     change = column(changes, "changes")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xlsurvival.core import limits
-from xlsurvival.core.checks import Floats, Mask, check_confidence, require
+from xlsurvival.core.checks import Floats, Mask, check_confidence, one_number, require
 from xlsurvival.core.curves import Weibull
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.frames import Framed
@@ -25,13 +25,24 @@ _JUDGED_AT = 0.95
 class FitSettings:
     """How to fit.
 
-    Attributes:
+    Args:
         delay: Fixes the delay, whatever `min_delay` is.
         shape: Fixes the shape.
         min_delay: The least delay allowed.
         mid_year: Read survival half a year past each whole age.
         relative_errors: The standard errors only weight the rows; their size is estimated from the residuals.
         confidence: Level of the limits.
+
+    Returns:
+        The `settings` of `fit_stock` and `fit_scenarios`.
+
+    References:
+        Franco et al. (2018), footnote 3, for the least delay of 1.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.FitSettings(shape=2).min_delay
+        1.0
     """
 
     delay: float | None = None
@@ -48,8 +59,10 @@ class FitSettings:
             ("shape", self.shape, *SHAPES),
         ):
             problem = f"{{:g}} cannot be used. Give a number from {least:g} to {most:g}."
-            require(value is None or least <= value <= most, name, problem, value or 0)
+            require(value is None or least <= one_number(value, name) <= most, name, problem, value or 0)
         check_confidence(self.confidence)
+        for name in ("mid_year", "relative_errors"):
+            require(isinstance(getattr(self, name), int | np.bool_), name, "Give True or False.")
 
 
 @dataclass(frozen=True)
@@ -102,10 +115,33 @@ def fit_stock(
     from_year: int | None = None,
     to_year: int | None = None,
 ) -> StockFit:
-    """Fit total stock, stock by age, or both, using the surveys of `from_year` to `to_year`.
+    """The Weibull life that best turns yearly shipments into the total stock, the stock by age, or both.
+
+    Args:
+        shipments: Units shipped by year. `xlsurvival` takes a table of year and units, a dict, or a Series by year.
+        stock: Total stock: a table of survey year, units and, if known, their standard error.
+        age_bins: Stock by age: a table of survey year, first age, last age, units and, if known, their standard error.
+            One column of labels such as "2 to 4" and "20+" may stand for the two ages.
+        settings: Which parameters are fixed, and the conventions.
+        from_year: The first survey year to use.
+        to_year: The last.
+
+    Returns:
+        The `curve` and its parameters, the `mean` and `median` life with their errors and limits, and the
+        `weighted_error`.
 
     Raises:
         NoAnswerError: No survivor curve fits, or the data do not determine the life.
+
+    References:
+        Franco et al. (2018), equations 5 to 7.
+
+    Examples:
+        >>> import xlsurvival
+        >>> shipped = dict(zip(range(2013, 2021), [90, 95, 100, 98, 105, 110, 108, 115]))
+        >>> bins = [[2020, "0 to 1", 221], [2020, "2 to 3", 183], [2020, "4 to 5", 79], [2020, "6+", 11]]
+        >>> round(xlsurvival.fit_stock(shipped, age_bins=bins, settings=xlsurvival.FitSettings(delay=1)).mean, 2)
+        4.15
     """
     return _fit(History.of(shipments), Surveys.of(stock, age_bins).between(from_year, to_year), settings)
 
@@ -119,7 +155,30 @@ def fit_scenarios(
     split: int = 2000,
     recent: int = 2005,
 ) -> Scenarios:
-    """The six fits of the paper's Table 2. The last is to all the data."""
+    """Six fits that show how far the life depends on the data used. The last is to all of them.
+
+    Args:
+        shipments: Units shipped by year. `xlsurvival` takes a table of year and units, a dict, or a Series by year.
+        stock: As for `fit_stock`.
+        age_bins: As for `fit_stock`.
+        settings: As for `fit_stock`.
+        split: The first fit is to the surveys before this year, and the second to the rest.
+        recent: The third is to the surveys after this year.
+
+    Returns:
+        Six scenarios, each with a `name` and its `fit` or the NoAnswerError that says why it has none.
+
+    References:
+        Franco et al. (2018), Table 2.
+
+    Examples:
+        >>> import xlsurvival
+        >>> shipped = dict(zip(range(2013, 2021), [90, 95, 100, 98, 105, 110, 108, 115]))
+        >>> bins = [[2020, "0 to 1", 221], [2020, "2 to 3", 183], [2020, "4 to 5", 79], [2020, "6+", 11]]
+        >>> scenarios = xlsurvival.fit_scenarios(shipped, age_bins=bins, settings=xlsurvival.FitSettings(delay=1))
+        >>> scenarios[-1].name, round(scenarios[-1].fit.mean, 2)
+        ('All data', 4.15)
+    """
     history, surveys = History.of(shipments), Surveys.of(stock, age_bins)
 
     def scenario(name: str, keep: Mask) -> Scenario:

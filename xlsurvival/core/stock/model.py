@@ -52,7 +52,25 @@ def model_stock(
 ) -> StockModel:
     """The modeled stock beside each surveyed figure or, with no survey, the total in each year of the shipments.
 
-    Age is survey year less shipment year; with `mid_year`, survival is read half a year later.
+    Age is survey year less shipment year.
+
+    Args:
+        shipments: Units shipped by year. `xlsurvival` takes a table of year and units, a dict, or a Series by year.
+        curve: The survivor curve. `xlsurvival` takes its text too.
+        stock: As for `fit_stock`.
+        age_bins: As for `fit_stock`.
+        mid_year: Read survival half a year past each whole age.
+
+    Returns:
+        The `modeled` stock of each row and, with surveys, what was `observed`, the residuals and the `weighted_error`.
+
+    References:
+        Franco et al. (2018), equations 6 and 7.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.model_stock({2020: 100, 2021: 200}, "5-O1").modeled.round(6).tolist()
+        [100.0, 290.0]
     """
     history = History.of(shipments)
     surveys = None if stock is None and age_bins is None else Surveys.of(stock, age_bins)
@@ -76,7 +94,25 @@ def model_stock(
 def age_profile(
     shipments: YearSeries, curve: SurvivorCurve, year: int | None = None, *, mid_year: bool = False
 ) -> AgeProfile:
-    """What survives in `year` (by default the last of the shipments) of each year's shipments."""
+    """What survives in one year of each year's shipments.
+
+    Args:
+        shipments: Units shipped by year. `xlsurvival` takes a table of year and units, a dict, or a Series by year.
+        curve: The survivor curve. `xlsurvival` takes its text too.
+        year: The year of the stock. By default the last of the shipments.
+        mid_year: Read survival half a year past each whole age.
+
+    Returns:
+        The units `shipped`, the share `surviving` and the `modeled` stock at each `age`.
+
+    References:
+        Franco et al. (2018), the terms of equation 6.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.age_profile({2020: 100, 2021: 200}, "5-O1").modeled.round(6).tolist()
+        [200.0, 90.0]
+    """
     history = History.of(shipments)
     year = history.last_year if year is None else year
     shipped = history.by_age(np.array([float(year)]), np.zeros(1), np.array([np.inf]))[0]

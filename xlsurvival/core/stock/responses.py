@@ -67,6 +67,17 @@ def bin_responses(
         stock: Total stock to scale each year's bins to, interpolated between its years.
         bins: The first age of each bin wanted. By default the bins are those of the answers.
         design_effect: The survey's variance over that of a simple sample with the same weights.
+
+    Returns:
+        The `units` in each survey's bins with their standard errors, and the `age_bins` for `fit_stock`.
+
+    References:
+        Franco et al. (2018), "Historical Stock by Appliance Age Bins" and Figure 3.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.bin_responses([2009] * 3, [0, 5, None], [4, 9, None], [100, 300, 40]).units.round(6).tolist()
+        [110.0, 330.0]
     """
     year = year_column(years, "years")
     first, last = age_ranges(first_ages, last_ages, "ages", "ages")

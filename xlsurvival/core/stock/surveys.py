@@ -60,7 +60,7 @@ def age_ranges(first_ages: ArrayLike, last_ages: ArrayLike, first_name: str, las
     first = column(first_ages, first_name, minimum=0, missing=True)
     last = np.atleast_1d(floats(last_ages, last_name))
     last = np.where(np.isnan(last), np.inf, last)
-    same_length(**{first_name: first, last_name: last})
+    require(last.shape == first.shape, last_name, "Give as many last ages as first ages.")
     for ages, name in ((first, first_name), (last, last_name)):
         require(~(ages > np.floor(ages)), name, "{:g} is not a whole age. Give whole years.", ages)
         problem = '{:g} is too old to be an age. Correct it; if a label such as 2-4 became a date, write "2 to 4".'

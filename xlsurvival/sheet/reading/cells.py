@@ -17,7 +17,23 @@ ERROR_CODES = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A
 
 @dataclass(frozen=True)
 class CellError:
-    """An error value, such as `#VALUE!`, and the reason for it."""
+    """An error value, such as `#VALUE!`, and the reason for it.
+
+    Args:
+        code: As a cell shows it.
+        message: The argument and row at fault, and the remedy.
+
+    Returns:
+        What `call` gives in place of an answer. It is a value, and is never raised.
+
+    References:
+        docs/inputs.md, for the meaning of each code.
+
+    Examples:
+        >>> import xlsurvival
+        >>> xlsurvival.call("IOWA_RR", "S0", -10, 0.5).code
+        '#VALUE!'
+    """
 
     code: str
     message: str = ""
@@ -32,7 +48,24 @@ Rows: TypeAlias = list[list[Cell]]
 
 @dataclass(frozen=True)
 class Context:
-    """What a host knows about a call: the calling cell, and whether its workbook counts dates from 1904."""
+    """What a host knows about a call.
+
+    Args:
+        caller: The calling cell, against which the reason for an error is kept.
+        date1904: Whether the workbook's date serials count from 1904.
+
+    Returns:
+        The `context` of `call`.
+
+    References:
+        docs/inputs.md, "Years and dates".
+
+    Examples:
+        >>> import xlsurvival
+        >>> mac = xlsurvival.Context(date1904=True)
+        >>> xlsurvival.call("REGISTER_AGES", [36000], [None], 37000, result="Vintage", context=mac)
+        [[2002.0]]
+    """
 
     caller: str | None = None
     date1904: bool = False
