@@ -70,7 +70,9 @@ def _offered() -> Iterator[tuple[str, str]]:
             module = ".".join(path.relative_to(ROOT).parent.parts)
             yield from ((module, name) for name in importlib.import_module(module).__all__)
     for page in (ROOT / "docs").glob("*.md"):
-        for module, names in re.findall(r"^from (xlsurvival\S*) import (.+)$", page.read_text("utf-8"), flags=re.M):
+        for module, names in re.findall(
+            r"^(?:>>> )?from (xlsurvival\S*) import (.+)$", page.read_text("utf-8"), flags=re.M
+        ):
             yield from ((module, name) for name in names.split(", "))
     yield from ((module, name) for module, names in _DESCRIBED.items() for name in names)
 

@@ -13,6 +13,11 @@ _MOVES = {
     ("sheet.", "sheet.reading."): "cells curve_text dates kinds layouts moments numbers options records sifting words",
     ("sheet.", "sheet.tables."): "age_bins aging candidates measures",
     ("functions.depreciation_", "functions.depreciation."): "ledger lives rates survivors",
+    ("templates.depreciation_", "templates.depreciation."): "aged rates sample settings tables unaged workings",
+    ("templates.franco_", "templates.franco."): "figures inputs sample",
+    ("templates.nachlas_", "templates.nachlas."): "figures log paper",
+    ("templates.oh_", "templates.oh."): "paper years",
+    ("templates.robison_", "templates.robison."): "groups",
     ("templates.", ""): "study study.accounts study.run",
     ("templates.study.", "study.reading."): "amounts choices headers ledger year",
     ("templates.study.", "study.report."): "account_sheet figures workbook",
@@ -21,13 +26,14 @@ _MODULES = {
     f"xlsurvival.{old}{name}": f"xlsurvival.{new}{name}"
     for (old, new), names in _MOVES.items()
     for name in names.split()
-}
+} | {"xlsurvival.hosts.headless.library.registry": "xlsurvival.hosts.headless.signatures"}
 # For each module, the names that it once offered, and what they are called now.
 _NAMES = {
     "xlsurvival.core.replacement_age": {"Sample": "ReplacedUnits", "Comparison": "LogisticComparison"},
     "xlsurvival.core.replacement_age.sample": {"Sample": "ReplacedUnits"},
     "xlsurvival.core.replacement_age.comparing": {"Comparison": "LogisticComparison"},
     "xlsurvival.core.depreciation.unaged": {"Comparison": "SimulatedYears"},
+    "xlsurvival.study.report.workbook": {"sheet_names": "tab_names"},
     "xlsurvival.templates.kit": {"Comparison": "PrintedFigure"},
 }
 

@@ -199,6 +199,9 @@ def test_the_methods_of_curves_and_results_raise_only_our_errors(junk):
         (lambda: xs.depreciation_schedule(YEARS, ADDED, 2024, "R3"), "no life"),
         (lambda: xs.model_stock((YEARS, ADDED[:-1]), W), "shipments, row 5"),
         (lambda: xs.life_table([1990], [1999], 1995), "`ignore_later=True`"),
+        (lambda: xs.iowa_fit([0, 5], [1, 0.5], candidates=xs.Candidates("R3")), "types"),
+        (lambda: xs.iowa_fit([0, 5], [1, 0.5], candidates=xs.Candidates(own={"Ours": "9-R3"})), "curves by"),
+        (lambda: xs.FitSettings(mid_year="no"), "True or False"),
         (lambda: life_table.life_table([1990, 1995]), "service_ages"),
     ],
 )

@@ -29,7 +29,7 @@ def test_labels_are_declared_as_they_are_returned(function):
     columns = [label for label, kind, _ in function.results if kind == "column"]
     if columns:
         header = call(function.name, **given | {"result": "Table"})[0]
-        assert [label for label in columns if label in header] == [label for label in header if label in columns]
+        assert [label for label in columns if label in header] == header
 
 
 def test_start_up_imports_nothing_heavy():

@@ -1,5 +1,6 @@
 """The manifest and the manual say what the code does."""
 
+import doctest
 import json
 import re
 
@@ -10,7 +11,7 @@ from tools.reference import GENERATED, ROOT
 from xlsurvival import CellError
 from xlsurvival.hosts.headless import evaluate
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "CONTRIBUTING.md"]
 EXAMPLES = {
     each["name"]: each["example"] for each in json.loads((ROOT / "udf_manifest.json").read_text("utf-8"))["functions"]
 }
@@ -57,14 +58,22 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page_and_ci_runs_its_test_command():
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
     (command,) = re.findall(r"^python3 .*pytest.*$", readme, flags=re.M)
     assert command in (ROOT / ".ci" / "run").read_text("utf-8").splitlines()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_python_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for code in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), flags=re.S):
-        if "@worksheet_function" not in code:
-            exec(code, {})
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if ">>>" in page.read_text("utf-8")], ids=lambda page: page.name
+)
+def test_python_examples_give_what_they_show(page):
+    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert attempted
+    assert not failed
+
+
+def test_the_only_python_that_is_not_run_is_the_sketch_of_a_declaration():
+    blocks = [
+        code for page in PAGES for code in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), flags=re.S)
+    ]
+    assert [code for code in blocks if "@worksheet_function" not in code] == []

@@ -4,7 +4,8 @@ import pytest
 from support.cells import assert_error, column_of
 
 from xlsurvival import CellError, Context, __version__, call
-from xlsurvival.sheet import reasons
+from xlsurvival.sheet import reasons, registry
+from xlsurvival.sheet.arguments import Positive
 from xlsurvival.sheet.report import Report
 
 UNITS = [1990, 1990, 1991], [1993, 1995, 1999], 2000, None
@@ -142,3 +143,32 @@ def test_each_asset_of_a_fleet_gets_the_notes_on_its_own_input():
 
 def test_a_result_that_needs_an_option_says_which():
     assert_error(call("LIFE_FIT", [2, 3, 5, 8], result="Survival"), "#N/A", "not given", "the option `at`")
+
+
+def test_a_section_for_readers_of_the_code_stays_out_of_the_help(monkeypatch):
+    monkeypatch.setattr(registry, "REGISTRY", {})
+
+    @registry.worksheet_function(category="Help", example="=DOUBLED(2)")
+    def DOUBLED(life: Positive) -> float:
+        """Twice a life.
+
+        It takes two forms:
+        long, and short.
+
+        Raises:
+            InputError: Never.
+
+        Args:
+            life: In years.
+
+        Returns:
+            The life: doubled.
+
+        Examples:
+            >>> DOUBLED(2)
+            4
+        """
+
+    (function,) = registry.REGISTRY.values()
+    assert (function.description, function.details) == ("Twice a life.", "It takes two forms: long, and short.")
+    assert [argument.description for argument in function.arguments] == ["In years."]

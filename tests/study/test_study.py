@@ -23,7 +23,7 @@ from xlsurvival.sheet.reading.kinds import Number
 from xlsurvival.study import run_study
 from xlsurvival.study.reading import ledger
 from xlsurvival.study.reading.amounts import Amounts
-from xlsurvival.study.report.workbook import sheet_names
+from xlsurvival.study.report.workbook import tab_names
 
 HEADER = ["Account", "Vintage", "Year", "Amount", "Kind"]
 FEW = "curves=R3, L1, SQ"
@@ -397,7 +397,7 @@ def test_names_stay_text_and_make_sound_sheets(study, tmp_path):
 
 @given(st.lists(st.text(st.sampled_from("aAßẞİi' []:/\\?*(2)😀"), max_size=40) | st.just("HISTORY"), max_size=12))
 def test_sheet_names_are_valid_and_distinct(accounts):
-    names = sheet_names(accounts)
+    names = tab_names(accounts)
     assert len({name.lower() for name in [*names, "Summary", "Choices", "History"]}) == len(accounts) + 3
     assert all(0 < len(name.encode("utf-16-le")) <= 62 and not set(name) & set("[]:*?/\\'") for name in names)
 

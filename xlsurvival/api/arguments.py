@@ -49,7 +49,7 @@ def _take(value: Any, name: str, kind: Any, layout: Any, reading: Reading) -> An
     ours = type(value).__module__.startswith("xlsurvival.")
     if layout and not (ours or value is None or isinstance(layout, Each) or (type(value) is tuple and not value)):
         return read(value, name, layout, reading)
-    wanted = "numbers" if kind is ArrayLike else inspect.formatannotation(kind).replace("xlsurvival.", "")
+    wanted = "numbers" if kind is ArrayLike else f"a value of type {inspect.formatannotation(kind)}"
     require(_fits(value, kind), name, "{} cannot be used. Give {}.", f"{value!r:.40}", wanted)
     return value
 

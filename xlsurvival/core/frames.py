@@ -10,7 +10,7 @@ from xlsurvival.core.errors import XlsurvivalError
 if TYPE_CHECKING:
     import pandas as pd
 
-Frame: TypeAlias = "pd.DataFrame"
+DataFrame: TypeAlias = "pd.DataFrame"
 
 
 class Framed:
@@ -24,7 +24,7 @@ class Framed:
         arrays = {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray) and part.ndim == 1}
         return {name: part for name, part in arrays.items() if len(part) == len(next(iter(arrays.values())))}
 
-    def to_frame(self) -> Frame:
+    def to_frame(self) -> DataFrame:
         """The result's columns as a frame or, where it has none, its single figures as one row."""
         import pandas as pd
 
@@ -36,7 +36,7 @@ class Framed:
             with suppress(XlsurvivalError):  # a figure that the data do not reach is left out
                 value = getattr(self, name)
                 if np.isscalar(value) and value != "":
-                    lines.append(f"  {name}: {value:.8g}" if isinstance(value, float) else f"  {name}: {value}")
+                    lines.append(f"  {name}: {value:.8g}" if isinstance(value, float) else f"  {name}: {value!s}")
                 elif hasattr(type(value), "text") and np.ndarray not in map(type, vars(value).values()):
                     lines.append(f"  {name}: {value.text:.110}")  # a curve that is no table
         table = [self.to_frame().to_string(max_rows=24, min_rows=12, max_colwidth=60)] if self.columns() else []

@@ -16,7 +16,6 @@ _OTHERWISE = {
     r"date\((\d+), (\d+), (\d+)\)": r"DATE(\1,\2,\3)",
     r"band_years": '"Lives"',
     r"discrepancies": '"Discrepancies"',
-    r"(delay|to)": r'"\1="',
     r"(?:band|start)(=.*)?": r'"from\1"',
     r"year_end=True": '"survey=year-end"',
     r"relative_errors=True": '"errors=relative"',
@@ -38,7 +37,7 @@ def _spelling(code: re.Match[str]) -> str:
 
 def spelled(message: str) -> str:
     """A message or a note with the names and the options of the worksheet functions."""
-    return re.sub(r"`((?:[a-z_]{2,}|IOWA_TYPES)(?:[=(][^`]*)?)`", _spelling, message)
+    return re.sub(r"`([a-z_]+[=(][^`]*|[a-z_]{4,}|IOWA_TYPES)`", _spelling, message)
 
 
 def cell_error(error: XlsurvivalError, place: str | None, options: Container[str] = ()) -> CellError:

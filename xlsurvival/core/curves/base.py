@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, floats, from_zero, positive, require
 from xlsurvival.core.errors import NoAnswerError
-from xlsurvival.core.frames import Frame, Framed
+from xlsurvival.core.frames import DataFrame, Framed
 
 _TABLED = 0.999  # the table of a curve with no end goes on until this share has retired
 
@@ -189,7 +189,7 @@ class SurvivorCurve(ABC):
         surviving = self.survival(age)
         return CurveTable(age, surviving, surviving * rate, rate, remaining, age + remaining, tuple(notes))
 
-    def to_frame(self) -> Frame:
+    def to_frame(self) -> DataFrame:
         """The `table` as a pandas frame."""
         return self.table().to_frame()
 

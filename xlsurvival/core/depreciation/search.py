@@ -3,14 +3,14 @@
 An Iowa curve is scanned through a table of it, and only the best lives are solved on the curve itself.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
 
 from xlsurvival.core import limits
-from xlsurvival.core.checks import Floats, positive
+from xlsurvival.core.checks import Floats, positive, require
 from xlsurvival.core.curves import IOWA_TYPES, Iowa, SurvivorCurve
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.life_search import Misfit, dips, minima
@@ -52,9 +52,12 @@ class Candidates:
 
     def shapes(self) -> dict[str, SurvivorCurve]:
         """Each curve with a life of 1, by name."""
+        require(isinstance(self.types, Collection) and not isinstance(self.types, str), "types", "Give a list.")
+        named = isinstance(own := self.own or {}, Mapping) and all(isinstance(c, SurvivorCurve) for c in own.values())
+        require(named, "own_curves", "Give curves by their names, as a dict.")
         shapes: dict[str, SurvivorCurve] = {name: Iowa(name, 1.0) for name in self.types}
-        limits.check_limit(len(self.own or ()), limits.OWN_CURVES, "curves", "Select fewer.", "own_curves")
-        for name, curve in (self.own or {}).items():
+        limits.check_limit(len(own), limits.OWN_CURVES, "curves", "Select fewer.", "own_curves")
+        for name, curve in own.items():
             if curve.stops_early:
                 raise InputError(f'The table of "{name[:40]}" stops above zero. Extend it down to 0.', "own_curves")
             shapes[f"{name} (own)" if name.upper() in IOWA_TYPES else name] = curve.with_life(1.0)

@@ -20,7 +20,7 @@ from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE
 # The delays that are tried first, as shares of the age of the first retirement.
 _SHARES = np.append(np.linspace(0, 0.9, 13), 1 - np.geomspace(0.06, NEGLIGIBLE, 27))
 _NUDGE = 1e-4  # of the delay's room below the first retirement
-_REMEDY = "Fix the delay at a younger age with the option `delay`, or leave it out."
+_REMEDY = "Fix the delay at a younger age with the option `delay=`, or leave it out."
 
 
 class _Best(NamedTuple):

@@ -13,7 +13,7 @@ from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, column, one_number, positive
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.errors import NoAnswerError
-from xlsurvival.core.frames import Frame, Framed
+from xlsurvival.core.frames import DataFrame, Framed
 from xlsurvival.core.lifetimes.laws import Law
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, SMALLEST
 
@@ -138,7 +138,7 @@ class LifeFit(Framed):
         """Survival at each `step` of age up to `to`: by default 40 to 100 round steps, until 99% have retired."""
         last = float(self.curve.quantile(0.99)) if to is None else positive(to, "to")
         if not SMALLEST < last < 1 / SMALLEST:
-            raise NoAnswerError("This curve has no natural last age. Give one with the option `to`.")
+            raise NoAnswerError("This curve has no natural last age. Give one with the option `to=`.")
         rounded = 10 ** np.floor(np.log10(last / 100)) * np.array([1, 2, 5, 10])
         width = rounded[np.argmax(rounded * 100 >= last)] if step is None else positive(step, "step")
         limits.check_limit(last / width, limits.TABLE_ROWS, "rows", "Give a longer step.", "step")
@@ -148,6 +148,6 @@ class LifeFit(Framed):
         rows = zip(*self.parameters.values(), self.mean, self.median, strict=True)
         return dict(zip(Estimate._fields, map(np.array, rows), strict=True))
 
-    def to_frame(self) -> Frame:
+    def to_frame(self) -> DataFrame:
         """The parameters, the mean and the median, one row each, with their errors and limits."""
         return super().to_frame().set_axis([*self.parameters, "mean", "median"])

@@ -59,7 +59,8 @@ class FitSettings:
             ("shape", self.shape, *SHAPES),
         ):
             problem = f"{{:g}} cannot be used. Give a number from {least:g} to {most:g}."
-            require(value is None or least <= one_number(value, name) <= most, name, problem, value or 0)
+            fitted = value is None and name != "min_delay"
+            require(fitted or least <= one_number(value, name) <= most, name, problem, value or 0)
         check_confidence(self.confidence)
         for name in ("mid_year", "relative_errors"):
             require(isinstance(getattr(self, name), int | np.bool_), name, "Give True or False.")
