@@ -76,8 +76,9 @@ def labelled(result: Framed, *, blanks: bool = False) -> dict[str, Any]:
 
 
 def figures_of(result: object, *labels: str) -> dict[str, Any]:
-    """A result's single values by their labels, each read only if it is wanted: "R squared" is `r_squared`."""
-    return {label: partial(getattr, result, label.lower().replace(" ", "_")) for label in labels}
+    """A result's single values by their labels: "R squared" is `r_squared`. A property is read only if it is wanted."""
+    names = {label: label.lower().replace(" ", "_") for label in labels}
+    return {label: vars(result).get(name, partial(getattr, result, name)) for label, name in names.items()}
 
 
 def _resolved(part: Any) -> Any:

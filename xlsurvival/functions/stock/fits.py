@@ -114,8 +114,7 @@ _NO_PRECISION = NotReachedError("No observation is left over to judge the precis
 
 def _figures(fit: StockFit) -> dict[str, Any]:
     labels = (*_PARAMETERS, "Curve", *_LIMITS, *(f"{name} standard error" for name in _PARAMETERS), *_FIT_SIZE)
-    values = {label: read() for label, read in figures_of(fit, *labels).items()}
-    return {label: value if value == value else _NO_PRECISION for label, value in values.items()}
+    return {label: value if value == value else _NO_PRECISION for label, value in figures_of(fit, *labels).items()}
 
 
 @dataclass(frozen=True)

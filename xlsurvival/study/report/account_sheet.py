@@ -114,7 +114,7 @@ def _facts(account: Account) -> list[tuple[str, Any, str]]:
         last = account.fit.values["Last age"] if account.fit else None
         facts += [(f"Fitted to age{', weighted' * fitting.weighted}", last, ONE)]
     if account.salvage:
-        facts += [("Net salvage experienced", account.salvage.pick("Net salvage"), PERCENT)]
+        facts += [("Net salvage experienced", account.salvage.values["Net salvage"], PERCENT)]
     return [fact for fact in facts if fact[1] not in (None, "")]
 
 
