@@ -197,6 +197,7 @@ def test_the_methods_of_curves_and_results_raise_only_our_errors(junk):
         (lambda: xs.depreciation_schedule(YEARS, ADDED, 2024, "9-R3", -20), "For -20% give -0.2"),
         (lambda: xs.depreciation_schedule(YEARS, ADDED, 2024, "9-R3", book_reserve=np.nan), "book_reserve"),
         (lambda: xs.depreciation_schedule(YEARS, ADDED, 2024, "R3"), "no life"),
+        (lambda: xs.aging_from_measures([0, 8], [12, 28], [20], [0.125], True), "True cannot be used"),
         (lambda: xs.model_stock((YEARS, ADDED[:-1]), W), "shipments, row 5"),
         (lambda: xs.life_table([1990], [1999], 1995), "`ignore_later=True`"),
         (lambda: xs.iowa_fit([0, 5], [1, 0.5], candidates=xs.Candidates("R3")), "types"),

@@ -49,8 +49,9 @@ def _take(value: Any, name: str, kind: Any, layout: Any, reading: Reading) -> An
     ours = type(value).__module__.startswith("xlsurvival.")
     if layout and not (ours or value is None or isinstance(layout, Each) or (type(value) is tuple and not value)):
         return read(value, name, layout, reading)
-    wanted = "numbers" if kind is ArrayLike else f"a value of type {inspect.formatannotation(kind)}"
-    require(_fits(value, kind), name, "{} cannot be used. Give {}.", f"{value!r:.40}", wanted)
+    if not _fits(value, kind):
+        wanted = "numbers" if kind is ArrayLike else f"a value of type {inspect.formatannotation(kind)}"
+        raise InputError(f"{value!r:.40} cannot be used. Give {wanted}.", name)
     return value
 
 
@@ -66,7 +67,8 @@ def _fits(value: Any, kind: Any) -> bool:
     if origin is tuple:
         return isinstance(value, tuple | list) and len(value) == len(parts) and all(map(_fits, value, parts))
     if kind in (float, int):
-        return isinstance(value, Real) and value == value and (kind is float or value % 1 == 0)
+        number = isinstance(value, Real) and not isinstance(value, bool) and value == value
+        return number and (kind is float or value % 1 == 0)
     return isinstance(value, (bool | np.bool_) if kind is bool else origin or kind)
 
 

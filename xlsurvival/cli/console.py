@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from xlsurvival.core.numerics.digits import counted
+
 if TYPE_CHECKING:
     from xlsurvival.hosts.headless import Calculation, Problem
 
@@ -18,11 +20,6 @@ def say(text: str, error: bool = False) -> None:
     """Print, with ? for a character that the console lacks."""
     encoding = getattr(sys.stderr if error else sys.stdout, "encoding", None) or "utf-8"
     typer.echo(text.encode(encoding, "replace").decode(encoding), err=error)
-
-
-def counted(number: int, noun: str) -> str:
-    """A number with its noun, in the plural where it needs that."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def list_problems(heading: str, problems: "list[Problem]") -> None:

@@ -32,8 +32,9 @@ def evaluate(
     """Evaluate one formula, and print its value or its table."""
     from xlsurvival.hosts.files import write_csv
     from xlsurvival.hosts.headless import display
+    from xlsurvival.hosts.headless.shapes import as_rows, flat, is_failed_table
     from xlsurvival.hosts.headless.single import evaluate_in, open_data, unseen_notes
-    from xlsurvival.hosts.headless.values import GAP, as_rows, flat, is_failed_table
+    from xlsurvival.hosts.headless.values import GAP
 
     if decimal not in _MARKS:
         raise InputError(f'--decimal takes "." or ",", not "{decimal}".')

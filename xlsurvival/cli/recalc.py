@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from xlsurvival.cli.console import CELLS_FAIL, CELLS_KEPT, counted, list_problems, report_doubts, say
+from xlsurvival.cli.console import CELLS_FAIL, CELLS_KEPT, list_problems, report_doubts, say
+from xlsurvival.core.numerics.digits import counted
 
 app = typer.Typer()
 

@@ -3,21 +3,17 @@
 from collections.abc import Callable
 
 from xlsurvival.templates.kit import (
-    AGE,
-    SURVIVING,
     Area,
-    Axis,
     Book,
     Introduction,
     PrintedFigure,
-    Series,
     Setting,
     Template,
     against_the_paper,
-    amounts,
     rules,
     units,
 )
+from xlsurvival.templates.kit.charts import AGE, SURVIVING, Axis, Series, amounts
 from xlsurvival.templates.kit.formulas import Call, agrees, holds, used
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, ONE, PERCENT, TWO, YEAR_OR_DATE
 

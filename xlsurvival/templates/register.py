@@ -6,20 +6,8 @@ from datetime import date, timedelta
 from xlsurvival.core.curves import Weibull
 from xlsurvival.core.lifetimes import MODELS
 from xlsurvival.core.service_ages import DAYS_A_YEAR
-from xlsurvival.templates.kit import (
-    AGE,
-    SURVIVING,
-    YEARS,
-    Area,
-    Book,
-    Introduction,
-    Page,
-    Series,
-    Template,
-    amounts,
-    rules,
-    units,
-)
+from xlsurvival.templates.kit import Area, Book, Introduction, Page, Template, rules, units
+from xlsurvival.templates.kit.charts import AGE, SURVIVING, YEARS, Series, amounts
 from xlsurvival.templates.kit.formulas import Call, holds
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, MONEY, ONE, PERCENT, TWO, WORDS, YEAR, YEAR_OR_DATE
 

@@ -122,7 +122,7 @@ class _Data:
 
     def _reference(self, constant: re.Match[str]) -> str:
         from xlsurvival.hosts.headless import evaluate
-        from xlsurvival.hosts.headless.values import as_rows
+        from xlsurvival.hosts.headless.shapes import as_rows
 
         if constant[0] not in self._references:
             rows, top = as_rows(evaluate(f"={constant[0]}")), self._row

@@ -4,21 +4,8 @@ import numpy as np
 
 from xlsurvival.core.curves import IOWA_TYPES, Weibull
 from xlsurvival.templates import hiller
-from xlsurvival.templates.kit import (
-    AGE,
-    SURVIVING,
-    YEARS,
-    Axis,
-    Book,
-    Entry,
-    Introduction,
-    Page,
-    Series,
-    Template,
-    amounts,
-    rules,
-    units,
-)
+from xlsurvival.templates.kit import Book, Entry, Introduction, Page, Template, rules, units
+from xlsurvival.templates.kit.charts import AGE, SURVIVING, YEARS, Axis, Series, amounts
 from xlsurvival.templates.kit.formulas import Call, holds
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, ONE, PERCENT, PERCENT_TWO, TWO, YEAR, YEAR_OR_DATE
 from xlsurvival.templates.oh import paper as oh_paper

@@ -13,8 +13,8 @@ from xlsurvival.functions import find
 from xlsurvival.hosts.files.address import Box, on_sheet, parse_box
 from xlsurvival.hosts.files.package import Element, Package, Source, is_on
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook, cells, row_number, unescape
+from xlsurvival.hosts.headless.shapes import Region
 from xlsurvival.hosts.headless.syntax import plain_name
-from xlsurvival.hosts.headless.values import Region
 
 Columns = dict[int, dict[int, Scalar]]
 """The cells of a sheet that hold something, by column and then by row."""

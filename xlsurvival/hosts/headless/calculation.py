@@ -15,7 +15,8 @@ from xlsurvival.hosts.headless.grid import Grid, Waiting
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
 from xlsurvival.hosts.headless.library import apply
 from xlsurvival.hosts.headless.schedule import calculate_book
-from xlsurvival.hosts.headless.values import GAP, Contents, Matrix, Region, Unevaluable, simplest
+from xlsurvival.hosts.headless.shapes import Contents, Matrix, Region, simplest
+from xlsurvival.hosts.headless.values import GAP, Unevaluable
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.xlsx import Scalar, to_serial
 from xlsurvival.hosts.headless.book import LoadedBook, check_cells, filled
-from xlsurvival.hosts.headless.values import Matrix, Region
+from xlsurvival.hosts.headless.shapes import Matrix, Region
 from xlsurvival.sheet.reading.cells import is_blank
 
 

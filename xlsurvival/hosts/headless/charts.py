@@ -8,7 +8,8 @@ from xlsurvival.hosts.files.package import Element
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.calculation import Calculation
 from xlsurvival.hosts.headless.references import Regions
-from xlsurvival.hosts.headless.values import Matrix, to_text
+from xlsurvival.hosts.headless.shapes import Matrix
+from xlsurvival.hosts.headless.values import to_text
 from xlsurvival.hosts.headless.worksheet import stored_text
 
 _CACHES = {"numRef": "numCache", "strRef": "strCache", "multiLvlStrRef": "multiLvlStrCache"}

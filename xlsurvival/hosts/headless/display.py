@@ -6,7 +6,8 @@ from datetime import datetime
 from xlsurvival.hosts.files.xlsx import Scalar, cells, from_serial, is_date_format, row_number
 from xlsurvival.hosts.headless.calculation import Calculation
 from xlsurvival.hosts.headless.library.texts import text
-from xlsurvival.hosts.headless.values import Matrix, Region, Unevaluable, to_text
+from xlsurvival.hosts.headless.shapes import Matrix, Region
+from xlsurvival.hosts.headless.values import Unevaluable, to_text
 
 
 def as_text(cell: Scalar, digits: int = 6) -> str:

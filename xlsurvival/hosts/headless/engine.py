@@ -15,7 +15,8 @@ from xlsurvival.hosts.files.address import box_name
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import keys_between
 from xlsurvival.hosts.headless.grid import Grid
-from xlsurvival.hosts.headless.values import Contents, Region, Unevaluable, as_rows, simplest
+from xlsurvival.hosts.headless.shapes import Contents, Region, as_rows, simplest
+from xlsurvival.hosts.headless.values import Unevaluable
 
 Operand = Contents | Region
 

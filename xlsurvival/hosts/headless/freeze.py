@@ -9,9 +9,9 @@ from xlsurvival.hosts.files.package import Element
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook, escape
 from xlsurvival.hosts.headless.book import name_key
 from xlsurvival.hosts.headless.calculation import Calculation
+from xlsurvival.hosts.headless.shapes import Region
 from xlsurvival.hosts.headless.signatures import is_ours
 from xlsurvival.hosts.headless.syntax import functions_in
-from xlsurvival.hosts.headless.values import Region
 from xlsurvival.hosts.headless.worksheet import stored_text
 
 _LONGEST_FORMULA = 8192

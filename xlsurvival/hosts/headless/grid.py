@@ -9,7 +9,7 @@ from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import Columns, Formula, LoadedBook, filled, keys_between
 from xlsurvival.hosts.headless.series import Vector
-from xlsurvival.hosts.headless.values import Matrix, Region, check_size, flat
+from xlsurvival.hosts.headless.shapes import Matrix, Region, check_size, flat
 
 
 class Waiting(Exception):

@@ -16,6 +16,7 @@ from xlsurvival.hosts.headless.book import filled
 from xlsurvival.hosts.headless.engine import Engine
 from xlsurvival.hosts.headless.grid import Grid
 from xlsurvival.hosts.headless.series import Vector
+from xlsurvival.hosts.headless.shapes import Contents, Matrix, Region, as_rows, flat, lift, shape, simplest
 from xlsurvival.hosts.headless.syntax import (
     LINKED,
     Chain,
@@ -28,20 +29,7 @@ from xlsurvival.hosts.headless.syntax import (
     parse,
     plain_name,
 )
-from xlsurvival.hosts.headless.values import (
-    Contents,
-    Failed,
-    Matrix,
-    Region,
-    Unevaluable,
-    as_rows,
-    checked,
-    flat,
-    lift,
-    operate,
-    shape,
-    simplest,
-)
+from xlsurvival.hosts.headless.values import Failed, Unevaluable, checked, operate
 
 Mode = Literal["array", "plain", "forced"]
 """In a plain formula a range shrinks to one cell where one is expected, unless a function such as SUMPRODUCT has

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, box_name, enclosing
 from xlsurvival.hosts.headless.book import LoadedBook
+from xlsurvival.hosts.headless.shapes import Region
 from xlsurvival.hosts.headless.syntax import Reference, TablePart
-from xlsurvival.hosts.headless.values import Failed, Region, Unevaluable
+from xlsurvival.hosts.headless.values import Failed, Unevaluable
 
 
 @dataclass

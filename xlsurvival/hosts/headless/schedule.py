@@ -12,9 +12,10 @@ from xlsurvival.hosts.headless.book import Formula, LoadedBook, check_cells, fil
 from xlsurvival.hosts.headless.grid import Grid, Waiting
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter
 from xlsurvival.hosts.headless.library import apply
+from xlsurvival.hosts.headless.shapes import Contents, Matrix, Region, as_rows, is_failed_table, stretch
 from xlsurvival.hosts.headless.signatures import is_ours
 from xlsurvival.hosts.headless.syntax import FunctionCall, functions_in
-from xlsurvival.hosts.headless.values import Contents, Matrix, Region, Unevaluable, as_rows, is_failed_table, stretch
+from xlsurvival.hosts.headless.values import Unevaluable
 from xlsurvival.sheet import reasons
 
 _PASSES = 30

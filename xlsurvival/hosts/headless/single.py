@@ -21,7 +21,8 @@ from xlsurvival.hosts.headless.book import LoadedBook, Sheet, check_cells, load
 from xlsurvival.hosts.headless.calculation import Calculation
 from xlsurvival.hosts.headless.changes import to_rows, to_scalar
 from xlsurvival.hosts.headless.interpreter import Frame
-from xlsurvival.hosts.headless.values import Contents, Region, Unevaluable, as_rows, flat, simplest
+from xlsurvival.hosts.headless.shapes import Contents, Region, as_rows, flat, simplest
+from xlsurvival.hosts.headless.values import Unevaluable
 from xlsurvival.sheet.reading.cells import ERROR_CODES, shown
 from xlsurvival.sheet.reading.dates import read_dates
 from xlsurvival.sheet.reading.numbers import Mark, could_be_number, file_marks, read_numbers

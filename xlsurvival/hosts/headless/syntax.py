@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, column_number
-from xlsurvival.hosts.headless.values import GAP, Contents, Matrix, Unevaluable
+from xlsurvival.hosts.headless.shapes import Contents, Matrix
+from xlsurvival.hosts.headless.values import GAP, Unevaluable
 
 
 @dataclass(slots=True)

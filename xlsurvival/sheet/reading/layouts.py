@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.digits import counted
 from xlsurvival.sheet.reading.cells import Cells, Reading
 from xlsurvival.sheet.reading.kinds import Kind, Number
 from xlsurvival.sheet.reading.moments import Year
@@ -121,7 +122,7 @@ def table(
                 ways[along] = block
         if not ways:
             layout = ", ".join(f"[{field.name}]" if field.optional else field.name for field in fields)
-            problem = f"This has {_count(cells.shape[1], 'column')}. Select these side by side: {layout}."
+            problem = f"This has {counted(cells.shape[1], 'column')}. Select these side by side: {layout}."
             raise InputError(problem.replace("_", " "), name)
         along = next(iter(ways))
         if len(ways) == 2 and fields[0].kind.numeric and _runs_across(cells, isinstance(fields[0].kind, Year)):
@@ -131,10 +132,6 @@ def table(
         return read_as(ways[along], name, reading, along)
 
     return Block(read, "table")
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _trimmed(cells: Cells, required: int) -> Cells:

@@ -2,22 +2,8 @@
 
 import numpy as np
 
-from xlsurvival.templates.kit import (
-    AGE,
-    SURVIVING,
-    YEARS,
-    Area,
-    Axis,
-    Book,
-    Entry,
-    Introduction,
-    PrintedFigure,
-    Series,
-    Template,
-    against_the_paper,
-    amounts,
-    rules,
-)
+from xlsurvival.templates.kit import Area, Book, Entry, Introduction, PrintedFigure, Template, against_the_paper, rules
+from xlsurvival.templates.kit.charts import AGE, SURVIVING, YEARS, Axis, Series, amounts
 from xlsurvival.templates.kit.formulas import Call, if_any, no_points, used
 from xlsurvival.templates.kit.styles import COUNT, FOUR, ONE, PERCENT, TWO, WORDS, YEAR
 from xlsurvival.templates.robison.groups import FIRST, GROUPS, POPULATION_YEARS, SECOND, SURVEY_YEAR, HeaterType

@@ -10,18 +10,10 @@ from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
 from xlsurvival.hosts.headless.library import arrays, control, criteria, finance, lookups, numbers, ranges, texts  # noqa: F401
 from xlsurvival.hosts.headless.library.guards import guarded
 from xlsurvival.hosts.headless.references import Regions
+from xlsurvival.hosts.headless.shapes import Region, lift, simplest
 from xlsurvival.hosts.headless.signatures import FORMS, OWN, SIGNATURES
 from xlsurvival.hosts.headless.syntax import FunctionCall
-from xlsurvival.hosts.headless.values import (
-    Region,
-    Unevaluable,
-    checked,
-    lift,
-    simplest,
-    to_logical,
-    to_number,
-    to_text,
-)
+from xlsurvival.hosts.headless.values import Unevaluable, checked, to_logical, to_number, to_text
 
 _READERS: dict[str, Callable[[Scalar], Scalar]] = {"t": to_text, "l": to_logical, "v": checked, "e": lambda cell: cell}
 

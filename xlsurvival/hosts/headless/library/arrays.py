@@ -8,19 +8,9 @@ from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.library.numbers import finite
+from xlsurvival.hosts.headless.shapes import Matrix, check_size, flat, transposed
 from xlsurvival.hosts.headless.signatures import own
-from xlsurvival.hosts.headless.values import (
-    GAP,
-    Failed,
-    Matrix,
-    check_size,
-    flat,
-    identity,
-    order,
-    to_logical,
-    to_number,
-    transposed,
-)
+from xlsurvival.hosts.headless.values import GAP, Failed, identity, order, to_logical, to_number
 
 own("TRANSPOSE", "a")(lambda run, array: transposed(run.rows(array)))
 

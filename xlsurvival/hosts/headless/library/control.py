@@ -5,21 +5,10 @@ from collections.abc import Callable
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
+from xlsurvival.hosts.headless.shapes import Contents, Matrix, as_rows, lift, simplest
 from xlsurvival.hosts.headless.signatures import form
 from xlsurvival.hosts.headless.syntax import Constant, FunctionCall, Name, Node, plain_name
-from xlsurvival.hosts.headless.values import (
-    GAP,
-    Contents,
-    Failed,
-    Matrix,
-    Unevaluable,
-    as_rows,
-    compare,
-    lift,
-    simplest,
-    to_logical,
-    to_number,
-)
+from xlsurvival.hosts.headless.values import GAP, Failed, Unevaluable, compare, to_logical, to_number
 
 GivenNode = Node | None
 

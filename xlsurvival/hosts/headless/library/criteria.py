@@ -17,8 +17,9 @@ from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.library.lookups import wildcard
 from xlsurvival.hosts.headless.library.numbers import finite
 from xlsurvival.hosts.headless.series import Vector
+from xlsurvival.hosts.headless.shapes import Region
 from xlsurvival.hosts.headless.signatures import own
-from xlsurvival.hosts.headless.values import Failed, Region, Unevaluable, checked, identity, order, to_number
+from xlsurvival.hosts.headless.values import Failed, Unevaluable, checked, identity, order, to_number
 from xlsurvival.sheet.reading.cells import ERROR_CODES
 
 _ORDERS: dict[str, Callable[[Any, Any], Any]] = {

@@ -7,8 +7,9 @@ from itertools import pairwise
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.library.numbers import finite, matrix, no_answer, numbers_in
+from xlsurvival.hosts.headless.shapes import as_rows, flat
 from xlsurvival.hosts.headless.signatures import own
-from xlsurvival.hosts.headless.values import Failed, Unevaluable, as_rows, flat, power, to_number
+from xlsurvival.hosts.headless.values import Failed, Unevaluable, power, to_number
 
 
 def _ask(run: Interpreter, name: str, *numbers: float) -> float:

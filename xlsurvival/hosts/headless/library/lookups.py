@@ -10,8 +10,9 @@ from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.series import Vector
+from xlsurvival.hosts.headless.shapes import part, shape
 from xlsurvival.hosts.headless.signatures import own
-from xlsurvival.hosts.headless.values import Failed, Unevaluable, identity, order, part, shape, to_text
+from xlsurvival.hosts.headless.values import Failed, Unevaluable, identity, order, to_text
 
 
 def wildcard(text: str) -> re.Pattern[str]:

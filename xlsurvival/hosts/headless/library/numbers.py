@@ -12,8 +12,9 @@ from typing import Any
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
+from xlsurvival.hosts.headless.shapes import Contents, Matrix, check_size, flat
 from xlsurvival.hosts.headless.signatures import own
-from xlsurvival.hosts.headless.values import GAP, Contents, Failed, Matrix, check_size, checked, flat, operate
+from xlsurvival.hosts.headless.values import GAP, Failed, checked, operate
 
 own("NA", "")(lambda run: GAP)
 own("RAND", "")(lambda run: random.random())

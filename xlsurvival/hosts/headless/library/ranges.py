@@ -10,21 +10,10 @@ from xlsurvival.hosts.headless.book import filled
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
 from xlsurvival.hosts.headless.library.control import GivenNode
 from xlsurvival.hosts.headless.references import Regions, intersect
+from xlsurvival.hosts.headless.shapes import Region, as_rows, lift, part, shape, simplest
 from xlsurvival.hosts.headless.signatures import form
 from xlsurvival.hosts.headless.syntax import Constant, FunctionCall, Name, Reference, TablePart, parse
-from xlsurvival.hosts.headless.values import (
-    Failed,
-    Region,
-    Unevaluable,
-    as_rows,
-    lift,
-    part,
-    shape,
-    simplest,
-    to_logical,
-    to_number,
-    to_text,
-)
+from xlsurvival.hosts.headless.values import Failed, Unevaluable, to_logical, to_number, to_text
 
 _TRUE = Constant(True)
 _AGGREGATES = (

@@ -9,8 +9,9 @@ from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, column_letters
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.library.lookups import wildcard
+from xlsurvival.hosts.headless.shapes import Contents, flat
 from xlsurvival.hosts.headless.signatures import own
-from xlsurvival.hosts.headless.values import Contents, Failed, Unevaluable, flat, operate, to_number, to_text
+from xlsurvival.hosts.headless.values import Failed, Unevaluable, operate, to_number, to_text
 
 _LITERALS = r'(?:"[^";]*"|[-+$() ])*'
 _SECTION = rf"{_LITERALS}(?:(?:#,##|#)?[#0]?0*(?<=[#0])(?:\.[#0]+)?,{{0,2}}%?{_LITERALS})?"

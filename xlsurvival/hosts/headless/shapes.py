@@ -1,0 +1,112 @@
+"""Rectangles of cells and arrays of values, and how Excel fits one array to another."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from xlsurvival import CellError
+from xlsurvival.core import limits
+from xlsurvival.hosts.files.address import Box, box_name, on_sheet
+from xlsurvival.hosts.files.xlsx import Scalar
+from xlsurvival.hosts.headless.values import GAP, Failed, Unevaluable
+
+Matrix = list[list[Scalar]]
+Contents = Scalar | Matrix
+
+
+class Region(NamedTuple):
+    """A rectangle of cells."""
+
+    sheet: str
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @property
+    def box(self) -> Box:
+        return self.top, self.left, self.bottom, self.right
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.bottom - self.top + 1, self.right - self.left + 1
+
+    def resized(self, height: int, width: int) -> "Region":
+        return Region(self.sheet, self.top, self.left, self.top + height - 1, self.left + width - 1)
+
+    def overlap(self, box: Box) -> "Region | None":
+        top, left = max(self.top, box[0]), max(self.left, box[1])
+        bottom, right = min(self.bottom, box[2]), min(self.right, box[3])
+        return Region(self.sheet, top, left, bottom, right) if top <= bottom and left <= right else None
+
+    def meets(self, other: "Region") -> bool:
+        return self.sheet == other.sheet and self.overlap(other.box) is not None
+
+    def __str__(self) -> str:
+        return on_sheet(self.sheet, box_name(self.box))
+
+
+def as_rows(cells: Contents) -> Matrix:
+    return cells if isinstance(cells, list) else [[cells]]
+
+
+def simplest(cells: Contents) -> Contents:
+    """A scalar in place of an array of one."""
+    return cells[0][0] if isinstance(cells, list) and len(cells) == len(cells[0]) == 1 else cells
+
+
+def is_failed_table(rows: Matrix) -> bool:
+    """Whether rows are what one of our functions gives in place of a table: an error, and its reason beside it."""
+    first, *rest = rows[0]
+    return len(rows) == len(rest) == 1 and isinstance(first, CellError) and isinstance(rest[0], str)
+
+
+def flat(rows: Matrix) -> list[Scalar]:
+    return [cell for row in rows for cell in row]
+
+
+def transposed(rows: Matrix) -> Matrix:
+    return list(map(list, zip(*rows, strict=True)))
+
+
+def shape(table: Region | Matrix) -> tuple[int, int]:
+    return table.shape if isinstance(table, Region) else (len(table), len(table[0]))
+
+
+def part(table: Region | Matrix, row: int, column: int) -> Region | Matrix:
+    """One row, column or cell, counted from 1. A 0 stands for all."""
+    if isinstance(table, Region):
+        corner = table._replace(top=table.top + max(row - 1, 0), left=table.left + max(column - 1, 0))
+        return corner.resized(1 if row else table.shape[0], 1 if column else table.shape[1])
+    return [line[column - 1 : column] if column else line for line in (table[row - 1 : row] if row else table)]
+
+
+def check_size(height: int, width: int) -> None:
+    if height * width > limits.INPUT_CELLS:
+        raise Unevaluable(f"It works on {height * width:,} cells at once, past the limit of {limits.INPUT_CELLS:,}.")
+
+
+def stretch(cells: Contents, height: int, width: int, spare: CellError = GAP) -> Matrix:
+    """Fit an array to a shape: a single row or column repeats, and places past its end hold `spare`."""
+    rows = as_rows(cells)
+    if len(rows[0]) != width:
+        rows = [row * width if len(row) == 1 else (row + [spare] * (width - len(row)))[:width] for row in rows]
+    return rows * height if len(rows) == 1 else (rows + [[spare] * width] * (height - len(rows)))[:height]
+
+
+def lift(function: Callable[..., Scalar], arguments: Sequence[Contents]) -> Contents:
+    """Apply a function of single values to each element of its arguments."""
+
+    def guarded(*scalars: Any) -> Scalar:
+        try:
+            return function(*scalars)
+        except Failed as failure:
+            return failure.error
+
+    arrays = [argument for argument in arguments if isinstance(argument, list)]
+    if not arrays:
+        return guarded(*arguments)
+    height, width = max(map(len, arrays)), max(len(array[0]) for array in arrays)
+    check_size(height, width)
+    unequal = CellError("#N/A", "It combines ranges or arrays that differ in size.")
+    stretched = [stretch(argument, height, width, unequal) for argument in arguments]
+    return [list(map(guarded, *rows)) for rows in zip(*stretched, strict=True)]
