@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 
-from xlsurvival.core.curves import Iowa
+from xlsurvival.core.curves import Iowa, Weibull
 from xlsurvival.core.depreciation import Candidates, depreciation_schedule, plant_ledger, spr_fit
 from xlsurvival.core.depreciation.account import simulated_additions
 
@@ -40,3 +41,22 @@ def test_a_simulation_adds_transfers_in_and_leaves_transfers_out_to_retire():
     ledger = plant_ledger([2020] * 3, [2020, 2021, 2022], [100, 30, -20], ["addition", "transfer", "transfer"])
     added, notes = simulated_additions(ledger)
     assert (added.tolist(), len(notes)) == ([100, 30, 0], 1)
+
+
+def test_the_last_slice_has_half_a_year_left_and_bears_its_share():
+    """At age 11.5 all that is left of a 6-O1 curve is the group that lives 12 years."""
+    arguments = [2013, 2020], [1000, 1000], 2024, Iowa("O1", 6), 0
+    theoretical = depreciation_schedule(*arguments, procedure="ELG", slices=True).theoretical_reserve
+    schedule = depreciation_schedule(*arguments, theoretical.sum() / 2, procedure="ELG", slices=True)
+    assert theoretical[0] == pytest.approx(1000 * 11.5 / 12)
+    assert schedule.allocated_reserve == pytest.approx(theoretical / 2)
+
+
+@pytest.mark.parametrize(
+    ("curve", "age", "end"), [(Iowa("S0", 26), 50.5, 52), (Iowa("S0", 38), 64.5, 76), (Weibull(11, 3.4), 64.5, 68)]
+)
+def test_equal_life_groups_keep_their_digits_near_the_end_of_a_curve(curve, age, end):
+    """The rate is the survivors' mean of 1 / life, here by SciPy's quadrature of the density."""
+    rate = quad(lambda life: curve.density(life) / curve.survival(age) / life, age, end, epsabs=0, epsrel=1e-13)[0]
+    schedule = depreciation_schedule([2024.5 - age], [1000], 2024, curve, procedure="ELG")
+    assert schedule.remaining_life == pytest.approx([1 / rate - age], rel=1e-9)
