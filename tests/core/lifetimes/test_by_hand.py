@@ -25,3 +25,11 @@ def test_a_unit_was_in_service_when_it_entered():
     """All enter at 5, and half are gone by 10. That they were not seen in service since 0 changes nothing."""
     sample = Sample.from_intervals([0, 10], [10, np.nan], entry_ages=[5, 5], quantity=[50, 50])
     assert life_fit(sample, "exponential").curve.median == pytest.approx(5)
+
+
+@pytest.mark.parametrize("spread", [0.01, 0.5, 3])
+def test_a_long_record_reaches_the_same_peak(spread):
+    """With no survivors, a lognormal curve's parameters are the mean and the spread of the logarithms."""
+    logs = np.random.default_rng(2).normal(3, spread, 20_000)
+    curve = life_fit(np.exp(logs), "lognormal").curve
+    assert (curve.mu, curve.sigma) == pytest.approx((logs.mean(), logs.std()), rel=1e-12)

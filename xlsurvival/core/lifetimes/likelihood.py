@@ -23,7 +23,7 @@ _BLOCK = 8192  # records at a time, so that every temporary array stays in the p
 _CONVERGED = 1e-8
 # With less information than this from each retirement, in some direction, the likelihood is flat to within rounding.
 FLAT = 1e-8
-_STOPPING = {"gtol": FLAT / 100, "maxiter": 150}
+_LIMITS = {"gtol": FLAT / 100, "maxiter": 150}
 
 
 @dataclass(frozen=True)
@@ -164,7 +164,10 @@ class Likelihood:
         family, events = self.family, self.sample.retirements
         surviving = np.log1p(-np.clip(events / self.sample.units, SMALLEST, 0.5))
         highest = max(x.max(initial=0) for x in (self.retired.age, self.censored.age, self.lower))
-        start = [float(family.law.z_at(surviving)) - max(highest - 4, 0), 0.0][: self.free]
+        # Each pass over a long record is dear, so its search starts from the retirements' spread and stops sooner.
+        stride = len(self.retired.age) // _BLOCK + 1
+        slope = 1 / np.clip(self.retired.age[::stride].std(), 0.2, 1) if stride > 1 and self.free == 2 else 1.0
+        start = [float(family.law.z_at(surviving)) - max(slope * highest - 4, 0), np.log(slope)][: self.free]
 
         @cache
         def point(*theta: float) -> Point:
@@ -178,14 +181,22 @@ class Likelihood:
         def curvature(theta: Floats) -> Floats:
             return point(*theta).information / events
 
-        peak = point(*minimize(loss, start, method="trust-exact", jac=True, hess=curvature, options=_STOPPING).x)
+        def newton(theta: Floats) -> tuple[Floats, bool]:
+            """The step to the peak, or NaN where the likelihood is flat; and whether it is the last one needed."""
+            peaked = np.linalg.eigvalsh(curvature(theta))[0] > FLAT
+            step = np.linalg.solve(point(*theta).information, point(*theta).gradient) if peaked else np.nan * theta
+            return np.asarray(step), bool(np.abs(step).max() < _CONVERGED * (1 + np.abs(theta).max()))
+
+        def stop(theta: Floats) -> None:
+            if stride > 1 and newton(theta)[1]:
+                raise StopIteration
+
+        theta = minimize(loss, start, method="trust-exact", jac=True, hess=curvature, callback=stop, options=_LIMITS).x
         for _ in range(3):
-            if not np.linalg.eigvalsh(curvature(peak.theta))[0] > FLAT:
-                break
-            step = np.linalg.solve(peak.information, peak.gradient)
-            if np.abs(step).max() < _CONVERGED * (1 + np.abs(peak.theta).max()):
-                return peak._replace(theta=peak.theta + step)
-            peak = point(*(peak.theta + step))
+            step, last = newton(theta)
+            if last:
+                return point(*theta)._replace(theta=theta + step)
+            theta = theta + step
         raise NoAnswerError(f"No finite {family.name} estimate exists: the likelihood has no peak, {family.no_maximum}")
 
 
