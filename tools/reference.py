@@ -12,7 +12,7 @@ from xlsurvival.hosts.headless import evaluate
 from xlsurvival.sheet import reasons
 from xlsurvival.sheet.reading.words import NOTES
 from xlsurvival.sheet.registry import Function
-from xlsurvival.sheet.report import ALL, SUMMARY, TABLE
+from xlsurvival.sheet.report import ALL, SUMMARY, TABLE, WARNINGS
 
 ROOT = Path(__file__).resolve().parents[1]
 _SHOWN_ROWS = 6
@@ -21,7 +21,8 @@ _INTRODUCTION = """\
 
 Generated from the registry by `python -m tools.reference`. Square brackets mark optional arguments. In the examples,
 `{1;2;3}` stands for a column of cells and `{1,2;3,4}` for a table; in a workbook, select the cells instead.
-[Input forms](inputs.md) has the rules that all functions share, and the results `Notes`, `Table`, `Summary` and `all`.
+[Input forms](inputs.md) has the rules that all functions share, and the results `Warnings`, `Notes`, `Table`,
+`Summary` and `all`.
 """
 
 
@@ -60,7 +61,7 @@ def _entry(function: Function) -> Iterable[str]:
     yield f"### {function.name}\n\n`{function.signature}`\n"
     yield f"{function.description} {function.details}".strip() + "\n"
     arguments = [each for each in function.arguments if each.name not in ("result", "options")]
-    results = [each for each in function.results if each.label not in (ALL, NOTES, SUMMARY, TABLE)]
+    results = [each for each in function.results if each.label not in (ALL, NOTES, SUMMARY, TABLE, WARNINGS)]
     if arguments:
         yield _table(("Argument", "Takes", "Meaning"), [(f"`{a.name}`", a.kind, a.description) for a in arguments])
     if results:

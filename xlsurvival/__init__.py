@@ -26,6 +26,7 @@ _API = {
     "core.depreciation": "plant_ledger:RR_LIFETABLE observed_life_table:RR_LIFETABLE iowa_fit:IOWA_FIT spr_fit:SPR_FIT "
     "Candidates turnover:TURNOVER_LIFE depreciation_schedule:DEPR_SCHEDULE salvage_history:NET_SALVAGE "
     "retirement_forecast:RETIRE_FORECAST percent_good:PERCENT_GOOD",
+    "core.doubts": "XlsurvivalWarning",
     "core.errors": "XlsurvivalError InputError NoAnswerError NotReachedError",
     "core.lifetimes": "register_ages:REGISTER_AGES grouped_table:GROUPED_LIFETABLE",
     "core.maintenance.plans": "availability:PM_AVAILABILITY best_availability:PM_TAU_OPT cost_rate:PM_COST "

@@ -26,7 +26,10 @@ _MODULES = {
     f"xlsurvival.{old}{name}": f"xlsurvival.{new}{name}"
     for (old, new), names in _MOVES.items()
     for name in names.split()
-} | {"xlsurvival.hosts.headless.library.registry": "xlsurvival.hosts.headless.signatures"}
+} | {
+    "xlsurvival.core.lifetimes.late_start": "xlsurvival.core.lifetimes.register_doubts",
+    "xlsurvival.hosts.headless.library.registry": "xlsurvival.hosts.headless.signatures",
+}
 # For each module, the names that it once offered, and what they are called now.
 _NAMES = {
     "xlsurvival.core.replacement_age": {"Sample": "ReplacedUnits", "Comparison": "LogisticComparison"},

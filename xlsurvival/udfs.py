@@ -45,7 +45,8 @@ def _udf(function: Function) -> Callable[..., Any]:
     def udf(*args, **named):  # type: ignore[no-untyped-def]  # xlwings would take annotations for converters
         given = signature.bind(*args, **named).arguments
         values = [_with_errors(value) for value in _read([given.get(name) for name in names])]
-        return _as_text(cells.evaluate(function.name, values, _context(given.get(_CALLER))))
+        caller = given.get(_CALLER)
+        return _as_text(cells.evaluate(function.name, values, _context(caller), _formula(caller)))
 
     udf.__name__ = udf.__qualname__ = function.name
     udf.__doc__ = function.description
@@ -64,6 +65,14 @@ def _context(caller: Any) -> Context:
     book = sheet.Parent
     cell = caller.api.Address.replace("$", "").partition(":")[0]
     return Context(caller=f"[{book.Name}]{sheet.Name}!{cell}", date1904=book.Date1904)
+
+
+def _formula(caller: Any) -> str:
+    """Empty where no cell calls, or the sheet's protection hides it."""
+    try:
+        return str(caller.api.Cells(1, 1).Formula)
+    except Exception:  # COM has errors of its own
+        return ""
 
 
 def _read(arguments: Sequence[Any]) -> list[Any]:

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 import xlsurvival as xs
 from xlsurvival import InputError, XlsurvivalError, call
 from xlsurvival.core import life_table, lifetimes, replacement_age
+from xlsurvival.core.doubts import with_grade
 
 AGES, RETIRED = [2, 3, 5, 8, 9, 12], [1, 1, 1, 1, 0, 0]
 REGISTER = [1976, 1977, 1978, 1979, 1984], [1983, 1988, 1992, None, 1989], 1995
@@ -137,7 +138,7 @@ def test_a_result_has_a_frame_and_reads_well(name):
     assert lines[0] == type(result).__name__
     assert 3 <= len(lines) < 50
     assert not any(ugly in repr(result) for ugly in ("array(", "np.float64", " object at "))
-    assert [note for note in getattr(result, "notes", ()) if f"Note: {note}" not in lines] == []
+    assert [note for note in getattr(result, "notes", ()) if with_grade(note) not in lines] == []
     assert pickle.loads(pickle.dumps(result)).to_frame().equals(frame)
 
 

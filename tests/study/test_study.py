@@ -186,7 +186,7 @@ def test_a_doubt_about_a_choice_is_printed_and_on_the_summary(tmp_path):
     source = write(tmp_path / "ledger.csv", [HEADER, *METERS])
     choices = write(tmp_path / "choices.csv", [["Account", "Book reserve"], ["370", "(100,000)"]])
     arguments = [source, "-o", out := tmp_path / "s.xlsx", "--choices", choices, "--options", FEW]
-    (note,) = re.findall("Note on (370: .*reserve.*)", CliRunner().invoke(app, ["study", *map(str, arguments)]).output)
+    (note,) = re.findall("Warning: (370: .*reserve.*)", CliRunner().invoke(app, ["study", *map(str, arguments)]).output)
     assert note in [cell.value for cell in openpyxl.load_workbook(out)["Summary"]["A"]]
 
 

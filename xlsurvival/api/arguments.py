@@ -1,8 +1,9 @@
 """A Python caller's arguments, read as a worksheet's are. No header or blank row of a column is passed over."""
 
 import inspect
-from collections.abc import Sized
-from dataclasses import replace
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping, Sequence, Sized
 from functools import wraps
 from itertools import zip_longest
 from numbers import Real
@@ -13,41 +14,98 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import require
+from xlsurvival.core.doubts import XlsurvivalWarning, gravest_first, warnings_of
 from xlsurvival.core.errors import OUT_OF_RANGE, InputError, NoAnswerError, XlsurvivalError
+from xlsurvival.core.frames import Framed
 from xlsurvival.functions import find
 from xlsurvival.sheet.binding import named_cells
 from xlsurvival.sheet.reading.cells import Reading
+from xlsurvival.sheet.reading.curve_text import curve_notes
+from xlsurvival.sheet.reading.headers import misplaced
+from xlsurvival.sheet.reading.kinds import Parsed
 from xlsurvival.sheet.reading.layouts import Block, Column, Each
+from xlsurvival.sheet.reading.records import record_doubts, with_survivors
 
 
 def offered(function: Any, twin: str) -> Any:
     """A function that reads each argument as the worksheet function `twin` reads the one of that name."""
     if not inspect.isfunction(function):
         return function
-    signature, layouts = inspect.signature(function), found.layouts if twin and (found := find(twin)) else {}
+    found = find(twin) if twin else None
+    signature, layouts = inspect.signature(function), found.layouts if found else {}
 
     @wraps(function)
     def public(*positional: Any, **named: Any) -> Any:
         given, reading = signature.bind(*positional, **named).arguments, Reading()
         try:
             with np.errstate(all="ignore"):
-                kinds = {name: signature.parameters[name].annotation for name in given}
-                result = function(**{n: _take(given[n], n, kinds[n], layouts.get(n), reading) for n in given})
+                values = _read_all(given, signature.parameters, layouts, reading)
+                notes = [*reading.notes, *(found.notes_on(values) if found else ())]
+                result = function(**values)
         except (ArithmeticError, np.linalg.LinAlgError) as error:
             raise error if isinstance(error, XlsurvivalError) else NoAnswerError(OUT_OF_RANGE) from None
-        notes = *reading.notes, *reading.curve_notes
-        if notes and hasattr(result, "notes") and hasattr(result, "columns"):
-            return replace(result, notes=tuple(dict.fromkeys(result.notes + notes)))
-        return result
+        notes += [*reading.curve_notes, *(note for value in values.values() for note in curve_notes(value))]
+        return heard(result, notes)
 
     public.__module__ = "xlsurvival"  # where pickle, and so another process, finds it
     return public
 
 
+def heard(result: Any, notes: Sequence[str], depth: int = 3) -> Any:
+    """The result with further notes, if it can keep any. Each warning is issued at the user's line, `depth` up."""
+    every = gravest_first([*notes, *getattr(result, "notes", ())])
+    for warning in dict.fromkeys([*warnings_of(every), *getattr(result, "warnings", ())]):
+        warnings.warn(str(warning), XlsurvivalWarning, stacklevel=depth)
+    return result.with_notes(every) if isinstance(result, Framed) else result
+
+
+def _read_all(
+    given: Mapping[str, Any], parameters: Mapping[str, inspect.Parameter], layouts: Mapping[str, Any], reading: Reading
+) -> dict[str, Any]:
+    """Each argument's value. Columns are held against each other too, with a Series' name for its header."""
+    columns = {name: layout for name, layout in layouts.items() if isinstance(layout, Column) and name in parameters}
+    headers = {name: _header(given[name]) for name in columns if given.get(name) is not None}
+    reading.notes += misplaced(headers, [name for name in columns if name not in headers])
+    values, groups = {}, defaultdict(list)
+    for name, value in given.items():
+        if name in headers and not _is_ours(value):
+            parsed = _read_column(value, name, columns[name], reading)
+            values[name] = parsed.values
+            column = columns[name].field(name, optional=False), parsed.cells, headers[name], parsed
+            groups[columns[name].group, len(parsed.values)].append(column)
+        else:
+            values[name] = _take(value, name, parameters[name].annotation, layouts.get(name), reading)
+    reading.notes += [note for group in groups.values() for note in record_doubts(group)]
+    return with_survivors(values, reading)
+
+
+def _header(value: Any) -> str:
+    return name if isinstance(name := getattr(value, "name", ""), str) else ""
+
+
+def _is_ours(value: Any) -> bool:
+    return type(value).__module__.startswith("xlsurvival.") or (type(value) is tuple and not value)
+
+
+def _read_column(value: Any, name: str, layout: Column, reading: Reading) -> Parsed:
+    cells = named_cells(value, name)
+    require(min(cells.shape) == 1, name, "Give one column with at least one value.")
+    parsed = layout.kind.read(cells := cells.flat(), reading)
+    # Where a column has NaN or NaT for a blank, the core knows whether it may.
+    if (faulty := parsed.bad | (parsed.blank & (layout.blank is None) & (parsed.values.dtype.kind in "bO"))).any():
+        at = int(faulty.argmax())
+        raise InputError(parsed.problem(at) if parsed.bad[at] else "This is missing. Fill it in.", name, at)
+    if objection := layout.kind.objection(_header(value), parsed):
+        raise InputError(objection, name)
+    if layout.blank is not None and layout.blank == layout.blank:
+        parsed.values = np.where(parsed.blank, layout.blank, parsed.values)
+    parsed.cells = cells
+    return parsed
+
+
 def _take(value: Any, name: str, kind: Any, layout: Any, reading: Reading) -> Any:
     """Our own objects, and what no reader is for, are only checked."""
-    ours = type(value).__module__.startswith("xlsurvival.")
-    if layout and not (ours or value is None or isinstance(layout, Each) or (type(value) is tuple and not value)):
+    if layout and not (_is_ours(value) or value is None or isinstance(layout, Each)):
         return read(value, name, layout, reading)
     if not _fits(value, kind):
         wanted = "numbers" if kind is ArrayLike else f"a value of type {inspect.formatannotation(kind)}"
@@ -74,18 +132,6 @@ def _fits(value: Any, kind: Any) -> bool:
 
 def read(value: Any, name: str, layout: Any, reading: Reading) -> Any:
     """The value of an argument. A table may also be a dict, a Series by its index, or a tuple of its columns."""
-    if isinstance(layout, Column):
-        cells = named_cells(value, name)
-        require(min(cells.shape) == 1, name, "Give one column with at least one value.")
-        parsed = layout.kind.read(cells.flat(), reading)
-        # Where a column has NaN or NaT for a blank, the core knows whether it may.
-        if (faulty := parsed.bad | (parsed.blank & (layout.blank is None) & (parsed.values.dtype.kind in "bO"))).any():
-            at = int(faulty.argmax())
-            raise InputError(parsed.problem(at) if parsed.bad[at] else "This is missing. Fill it in.", name, at)
-        if objection := layout.kind.objection(str(getattr(value, "name", "")), parsed):
-            raise InputError(objection, name)
-        filled = layout.blank is not None and layout.blank == layout.blank
-        return np.where(parsed.blank, layout.blank, parsed.values) if filled else parsed.values
     if type(value) is tuple and all(isinstance(part, Sized) and not isinstance(part, str | tuple) for part in value):
         value = list(zip_longest(*value))
     keyed = hasattr(value, "items") and getattr(value, "ndim", 1) == 1

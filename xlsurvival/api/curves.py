@@ -1,8 +1,8 @@
 """Curves and aging rates, from what a worksheet would be given."""
 
-from typing import get_args
+from typing import cast, get_args
 
-from xlsurvival.api.arguments import read
+from xlsurvival.api.arguments import heard, read
 from xlsurvival.core.aging import Aging
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.sheet.arguments import Curve
@@ -32,7 +32,9 @@ def curve(text: object) -> SurvivorCurve:
         >>> xlsurvival.curve({0: 1, 10: 0.5, 20: 0}).mean
         10.0
     """
-    return text if isinstance(text, SurvivorCurve) else read(text, "curve", get_args(Curve)[1], Reading())
+    reading = Reading()
+    found = text if isinstance(text, SurvivorCurve) else read(text, "curve", get_args(Curve)[1], reading)
+    return cast(SurvivorCurve, heard(found, [*reading.notes, *reading.curve_notes], depth=4))
 
 
 def aging(rates: object) -> Aging:

@@ -52,7 +52,9 @@ def _ranges(problems: "list[Problem]") -> list[str]:
 
 
 def report_doubts(calculation: "Calculation") -> None:
-    """Say which of a workbook's values may not be Excel's."""
+    """Say which of a workbook's values are probably wrong, and which may not be Excel's."""
+    if warned := {problem.address for problem in calculation.warnings}:
+        list_problems(f"Warning: the result of {counted(len(warned), 'formula')} may be wrong:", calculation.warnings)
     for note in calculation.book.notes:
         say(f"Note: {note}", error=True)
     if kept := calculation.unevaluated:

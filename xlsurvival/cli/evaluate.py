@@ -9,6 +9,7 @@ import typer
 
 from xlsurvival import CellError
 from xlsurvival.cli.console import CELLS_FAIL, CELLS_KEPT, report_doubts, say
+from xlsurvival.core.doubts import with_grade
 from xlsurvival.core.errors import InputError
 from xlsurvival.sheet.reading.numbers import Mark
 
@@ -53,7 +54,7 @@ def evaluate(
         write_csv(sys.stdout, rows)
     else:
         say(display.table(rows) if isinstance(result, list) else display.as_text(result, digits=15))
-    for message in (*reasons, *(f"Note: {note}" for note in unseen_notes(calculation, result))):
+    for message in (*reasons, *map(with_grade, unseen_notes(calculation, result))):
         say(message, error=True)
     report_doubts(calculation)
     if errors or calculation.unevaluated:

@@ -7,7 +7,7 @@ import typer
 
 from xlsurvival.cli.console import say
 from xlsurvival.core.errors import InputError
-from xlsurvival.sheet.reading.kinds import listed
+from xlsurvival.core.numerics.digits import listed
 
 app = typer.Typer()
 

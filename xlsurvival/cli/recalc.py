@@ -29,6 +29,7 @@ def recalc(
     """Recalculate a workbook into a copy, with no Excel or other office suite.
 
     The exit code is 3 if a cell fails, and 4 if a formula had to keep its stored value. The copy is still written.
+    Warnings are listed with their cells, and do not change the exit code.
     """
     from xlsurvival.hosts.headless import calculate, display
     from xlsurvival.hosts.headless.save import save

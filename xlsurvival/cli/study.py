@@ -105,13 +105,17 @@ def study(
     width = min(max(len(each.name) for each in found.accounts), 40)
     for each in found.accounts:
         if (rate := each.figure("Rate")) is not None:
-            remark = each.basis.lower() + ", with notes" * bool(each.notes)
+            remark = each.basis.lower() + (", with warnings" if each.warnings else ", with notes" * bool(each.notes))
             say(f"{each.name:<{width}}  {each.plant:>17,.0f}  {rate:>7.2%}  {curve_label(each.curve):<9}  {remark}")
+    for warning in found.warnings:
+        say(f"Warning: {warning}", error=True)
     for note in found.notes:
-        say(f"Note: {note}", error=True)
+        if note not in found.warnings:
+            say(f"Note: {note}", error=True)
     for each in found.accounts:
-        for note in each.schedule.notes if each.schedule else ():
-            say(f"Note on {each.name}: {spelled(note)}", error=True)
+        for note in map(spelled, each.schedule.notes if each.schedule else ()):
+            if note not in each.warnings:
+                say(f"Note on {each.name}: {note}", error=True)
     failed = [each for each in found.accounts if each.problem]
     for each in failed:
         say(f"{each.name} has no rate. {each.problem}", error=True)

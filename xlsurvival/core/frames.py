@@ -1,10 +1,12 @@
 """Results as Python users see them: as pandas frames, and at the prompt."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, TypeAlias
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 
+from xlsurvival.core.doubts import gravest_first, warnings_of, with_grade
 from xlsurvival.core.errors import XlsurvivalError
 
 if TYPE_CHECKING:
@@ -18,6 +20,15 @@ class Framed:
 
     def __init_subclass__(cls) -> None:
         cls.__repr__ = Framed.__repr__  # type: ignore[method-assign]  # a dataclass would write its own
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of its `notes` which say that a number is probably wrong."""
+        return warnings_of(getattr(self, "notes", ()))
+
+    def with_notes(self, notes: tuple[str, ...]) -> Self:
+        """The same result with other notes, if it keeps any."""
+        return replace(self, notes=notes) if "notes" in vars(self) else self  # type: ignore[type-var]
 
     def columns(self) -> dict[str, Any]:
         """The result's table, by the name of each column. It is empty for a result of single figures."""
@@ -40,4 +51,4 @@ class Framed:
                 elif hasattr(type(value), "text") and np.ndarray not in map(type, vars(value).values()):
                     lines.append(f"  {name}: {value.text:.110}")  # a curve that is no table
         table = [self.to_frame().to_string(max_rows=24, min_rows=12, max_colwidth=60)] if self.columns() else []
-        return "\n".join([*lines, *table, *(f"Note: {note}" for note in getattr(self, "notes", ()))])
+        return "\n".join([*lines, *table, *map(with_grade, gravest_first(getattr(self, "notes", ())))])

@@ -8,12 +8,13 @@ import numpy as np
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, Indices, Mask, check_choice, positive, require
 from xlsurvival.core.curves import Tabulated
+from xlsurvival.core.doubts import graded
 from xlsurvival.core.errors import InputError, NotReachedError
 from xlsurvival.core.frames import Framed
-from xlsurvival.core.lifetimes.late_start import late_start_notes
+from xlsurvival.core.lifetimes.register_doubts import register_doubts
 from xlsurvival.core.numerics.arithmetic import dot, sums
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
-from xlsurvival.core.product_limit import product_limit
+from xlsurvival.core.product_limit import is_early_collapse, is_wide_gap, product_limit
 from xlsurvival.core.service_ages import DAYS_A_YEAR, ServiceAges
 
 YEARS_IN = {"year": 1.0, "month": 1 / 12, "day": 1 / DAYS_A_YEAR}
@@ -90,6 +91,7 @@ class ReplacementAges(Framed):
     mean: float
     median: float
     standard_deviation: float
+    notes: tuple[str, ...] = ()
 
 
 def _steps(units: ServiceAges, moments: Floats, step: float) -> Floats:
@@ -166,7 +168,7 @@ def life_table(
         require(units.whole_years, "year_end", "Exact ages need no word on when the survey was. Leave this option out.")
         withdrawn = tally(rows, in_use * (rows - units.age / step))
     at_risk = entering - withdrawn
-    notes = [*units.notes, *late_start_notes(units), *_survey_notes(units.survey_day, year_end)]
+    notes = [*units.notes, *register_doubts(units), *_survey_notes(units.survey_day, year_end)]
     if units.records_start is not None:
         # Observation starts as the day, or the whole year, before the records ends.
         eve = units.records_start - (units.dated or units.whole_years)
@@ -180,8 +182,10 @@ def life_table(
         at_risk = entering - withdrawn - tally(first, missed)
         # Without this, rounding could leave a sliver surviving a row that every unit left.
         at_risk = np.where(at_risk <= removed * (1 + NEGLIGIBLE), removed, at_risk)
-        notes += _gaps(age, observed, at_risk, removed)
+
     estimate = product_limit(at_risk, removed, confidence)
+    if units.records_start is not None:
+        notes += _gaps(age, observed, estimate.survival)
     if estimate.survival[-1] > 0.5:
         notes.append(f"Survival stops at {estimate.survival[-1]:.1%}, so the median life lies beyond the data.")
     return LifeTable(age, removed, np.cumsum(removed), censored, entering, *estimate, tuple(notes))
@@ -196,15 +200,21 @@ def _survey_notes(day: date | None, year_end: bool) -> list[str]:
     return [f"The register has only years, so the survey of {day} counts as {when} of {day.year}.{remedy}"]
 
 
-def _gaps(age: Floats, observed: Mask, at_risk: Floats, removed: Floats) -> list[str]:
+def _gaps(age: Floats, observed: Mask, survival: Floats) -> list[str]:
     notes = []
     if len(unseen := age[1:][~observed[1:]]):
-        notes.append(
-            f"No unit was observed in {len(unseen):,} rows between ages {unseen[0]:g} and {unseen[-1]:g}. "
-            "None is taken to have retired there, which overstates survival."
+        note = (
+            f"No unit was observed in {len(unseen):,} rows between ages {unseen[0]:g} and {unseen[-1]:g}. None is "
+            "taken to have retired there, which overstates survival. Fit a curve with `life_fit`, which allows for it."
         )
-    if len(emptied := age[:-1][((removed > 0) & (removed >= at_risk))[:-1]]):
-        notes.append(f"Every unit observed at age {emptied[0]:g} was removed, so older units cannot affect survival.")
+        notes.append(graded(note, is_wide_gap(np.diff(age) @ (survival * ~observed)[1:], np.diff(age) @ survival[1:])))
+    if survival[-2:][0] == 0 and len(age) > 1:
+        end = int(np.argmin(survival))
+        note = (
+            f"Every unit observed at age {age[end]:g} was removed, so older units cannot affect survival. "
+            "Fit a curve with `life_fit`, which counts them."
+        )
+        notes.append(graded(note, is_early_collapse(survival)))
     return notes
 
 
@@ -240,4 +250,5 @@ def replacement_ages(units: ServiceAges, *, step: float = 1.0, unit: str = "year
     spread = float(np.sqrt(dot((ages - mean) ** 2, weights) / total))
     share = replaced / total
     median = float(ages[order[middle]].mean())
-    return ReplacementAges(age[: len(share)], replaced, share, np.cumsum(replaced) / total, mean, median, spread)
+    cumulative = np.cumsum(replaced) / total
+    return ReplacementAges(age[: len(share)], replaced, share, cumulative, mean, median, spread, units.notes)

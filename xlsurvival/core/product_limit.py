@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from xlsurvival.core.checks import Floats, check_confidence
@@ -55,3 +56,13 @@ def deviate(confidence: float) -> float:
     """How many standard errors two-sided limits lie from an estimate."""
     check_confidence(confidence)
     return float(-special.ndtri((1 - confidence) / 2))
+
+
+def is_wide_gap(unwatched: ArrayLike, whole: ArrayLike) -> bool:
+    """Whether much of the area under an observed curve lies over ages at which no unit was observed."""
+    return bool(np.greater(unwatched, np.multiply(whole, 0.3)))
+
+
+def is_early_collapse(survival: Floats) -> bool:
+    """Whether a curve that a few units took to 0 still had much surviving."""
+    return bool(np.append(1.0, survival)[np.argmin(survival)] > 0.3)

@@ -1,7 +1,10 @@
 """Build any curve as text, and read figures from it."""
 
+import inspect
 import math
+from collections.abc import Callable, Iterable
 
+from xlsurvival.core.aging import Aging
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import (
     Exponential,
@@ -14,6 +17,7 @@ from xlsurvival.core.curves import (
     proportional_hazards,
     with_aging,
 )
+from xlsurvival.core.curves.doubts import age_doubts, is_old, parameter_doubts
 from xlsurvival.core.curves.numerical import standard_deviation
 from xlsurvival.sheet.arguments import Ages, AnyNumber, Curve, IowaType, NonNegative, Positive, Result, Shares
 from xlsurvival.sheet.registry import worksheet_function
@@ -23,7 +27,19 @@ from xlsurvival.sheet.tables.aging import AgingRate
 CATEGORY = "Any curve"
 
 
-@worksheet_function(category=CATEGORY, example="=CURVE_WEIBULL(28.5, 2.39, 1)")
+def _parameter_doubts(family: Callable[..., SurvivorCurve]) -> Callable[..., Iterable[str]]:
+    def doubts(**parameters: float) -> Iterable[str]:
+        return parameter_doubts(family(**parameters))
+
+    doubts.__signature__ = inspect.signature(family)  # type: ignore[attr-defined]
+    return doubts
+
+
+def _age_doubts(curve: SurvivorCurve, age: Floats, aging: Aging | None = None) -> Iterable[str]:
+    return age_doubts(with_aging(curve, aging), age) if is_old(age) else ()
+
+
+@worksheet_function(category=CATEGORY, example="=CURVE_WEIBULL(28.5, 2.39, 1)", doubts=_parameter_doubts(Weibull))
 def CURVE_WEIBULL(scale: Positive, shape: Positive, delay: NonNegative = 0.0) -> SurvivorCurve:
     """A Weibull curve as text: survival is 1 up to the delay, then exp(-((age - delay) / scale) ^ shape).
 
@@ -46,7 +62,7 @@ def CURVE_IOWA(curve: IowaType, life: Positive) -> SurvivorCurve:
     return curve.with_life(life)
 
 
-@worksheet_function(category=CATEGORY, example="=CURVE_LOGISTIC(18, 3.5)")
+@worksheet_function(category=CATEGORY, example="=CURVE_LOGISTIC(18, 3.5)", doubts=_parameter_doubts(Logistic))
 def CURVE_LOGISTIC(location: AnyNumber, scale: Positive) -> SurvivorCurve:
     """A logistic curve as text: the log odds of survival are (location - age) / scale.
 
@@ -59,7 +75,7 @@ def CURVE_LOGISTIC(location: AnyNumber, scale: Positive) -> SurvivorCurve:
     return Logistic(location, scale)
 
 
-@worksheet_function(category=CATEGORY, example="=CURVE_LOGNORMAL(3, 0.4)")
+@worksheet_function(category=CATEGORY, example="=CURVE_LOGNORMAL(3, 0.4)", doubts=_parameter_doubts(Lognormal))
 def CURVE_LOGNORMAL(mu: AnyNumber, sigma: Positive) -> SurvivorCurve:
     """A lognormal curve as text: the natural logarithm of life is normal.
 
@@ -70,7 +86,7 @@ def CURVE_LOGNORMAL(mu: AnyNumber, sigma: Positive) -> SurvivorCurve:
     return Lognormal(mu, sigma)
 
 
-@worksheet_function(category=CATEGORY, example="=CURVE_EXPONENTIAL(25)")
+@worksheet_function(category=CATEGORY, example="=CURVE_EXPONENTIAL(25)", doubts=_parameter_doubts(Exponential))
 def CURVE_EXPONENTIAL(scale: Positive) -> SurvivorCurve:
     """An exponential curve as text: the failure rate is the same at every age.
 
@@ -80,7 +96,7 @@ def CURVE_EXPONENTIAL(scale: Positive) -> SurvivorCurve:
     return Exponential(scale)
 
 
-@worksheet_function(category=CATEGORY, example="=CURVE_GOMPERTZ(12, 0.02)")
+@worksheet_function(category=CATEGORY, example="=CURVE_GOMPERTZ(12, 0.02)", doubts=_parameter_doubts(Gompertz))
 def CURVE_GOMPERTZ(scale: Positive, shape: Positive) -> SurvivorCurve:
     """A Gompertz curve as text: survival is exp(-shape * (exp(age / scale) - 1)).
 
@@ -126,7 +142,7 @@ def CURVE_AGED(curve: Curve, aging: AgingRate) -> SurvivorCurve:
     return with_aging(curve, aging)
 
 
-@worksheet_function(category=CATEGORY, example='=CURVE_SURVIVAL("55-R2.5", {20;40;60})')
+@worksheet_function(category=CATEGORY, example='=CURVE_SURVIVAL("55-R2.5", {20;40;60})', doubts=_age_doubts)
 def CURVE_SURVIVAL(curve: Curve, age: Ages, aging: AgingRate | None = None) -> Floats:
     """Share of the original units that survive beyond an age, as a fraction.
 
@@ -138,7 +154,7 @@ def CURVE_SURVIVAL(curve: Curve, age: Ages, aging: AgingRate | None = None) -> F
     return with_aging(curve, aging).survival(age)
 
 
-@worksheet_function(category=CATEGORY, example='=CURVE_DENSITY("55-R2.5", 60)')
+@worksheet_function(category=CATEGORY, example='=CURVE_DENSITY("55-R2.5", 60)', doubts=_age_doubts)
 def CURVE_DENSITY(curve: Curve, age: Ages, aging: AgingRate | None = None) -> Floats:
     """Share of the original units that retire at an age, for each unit of time: the frequency curve.
 
@@ -150,7 +166,9 @@ def CURVE_DENSITY(curve: Curve, age: Ages, aging: AgingRate | None = None) -> Fl
     return with_aging(curve, aging).density(age)
 
 
-@worksheet_function(category=CATEGORY, example='=CURVE_HAZARD("WEIBULL(scale=28.5, shape=2.39)", 20)')
+@worksheet_function(
+    category=CATEGORY, example='=CURVE_HAZARD("WEIBULL(scale=28.5, shape=2.39)", 20)', doubts=_age_doubts
+)
 def CURVE_HAZARD(curve: Curve, age: Ages, aging: AgingRate | None = None) -> Floats:
     """Failure rate: the share of the survivors that retire at an age, for each unit of time.
 
@@ -164,7 +182,9 @@ def CURVE_HAZARD(curve: Curve, age: Ages, aging: AgingRate | None = None) -> Flo
     return with_aging(curve, aging).hazard(age)
 
 
-@worksheet_function(category=CATEGORY, example='=CURVE_REMAINING_LIFE("WEIBULL(scale=28.5, shape=2.39)", 20)')
+@worksheet_function(
+    category=CATEGORY, example='=CURVE_REMAINING_LIFE("WEIBULL(scale=28.5, shape=2.39)", 20)', doubts=_age_doubts
+)
 def CURVE_REMAINING_LIFE(curve: Curve, age: Ages, aging: AgingRate | None = None) -> Floats:
     """Average time left to the units that have survived to an age.
 

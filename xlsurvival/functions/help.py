@@ -1,5 +1,6 @@
 """Help from inside the workbook."""
 
+import textwrap
 from typing import Annotated
 
 import xlsurvival
@@ -11,7 +12,7 @@ from xlsurvival.sheet.reading import words
 from xlsurvival.sheet.reading.cells import shown
 from xlsurvival.sheet.reading.layouts import Block
 from xlsurvival.sheet.registry import Function, worksheet_function
-from xlsurvival.sheet.report import Report
+from xlsurvival.sheet.report import LONGEST_IN_ARRAY, Report
 
 CATEGORY = "Help"
 
@@ -60,7 +61,7 @@ def XLS_FUNCTIONS(topic: Words | None = None, result: Result = None) -> Report:
 
 @worksheet_function(category=CATEGORY, example="=XLS_WHY()")
 def XLS_WHY(after: Annotated[None, Block(lambda cells, name, reading: None)] = None, result: Result = None) -> Report:
-    """The latest reasons why xlsurvival functions gave errors, newest first.
+    """The latest warnings of xlsurvival functions, and the reasons for their errors, newest first.
 
     It is not volatile: enter it again to refresh it, or name the cells to watch.
 
@@ -69,11 +70,12 @@ def XLS_WHY(after: Annotated[None, Block(lambda cells, name, reading: None)] = N
 
     Columns:
         Cell: The cell that called, where the spreadsheet says which.
-        Function: The function that failed.
-        Error: The error that it gave.
-        Reason: The argument and row at fault, and the remedy.
+        Function: The function that warned or failed.
+        Error: The error that it gave, or "Warning".
+        Reason: The cause, the rows at fault, and the remedy. A long one runs on in the next row.
     """
-    rows = reasons.latest() or [reasons.Reason("", "", "", "No function has given an error.")]
+    found = reasons.latest() or [reasons.Reason("", "", "", "No function has given an error or a warning.")]
+    rows = [(*each[:3], part) for each in found for part in textwrap.wrap(each.message, LONGEST_IN_ARRAY) or [""]]
     return Report(columns=dict(zip(("Cell", "Function", "Error", "Reason"), zip(*rows, strict=True), strict=True)))
 
 

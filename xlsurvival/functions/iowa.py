@@ -1,9 +1,11 @@
 """Iowa curves by type and life."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import IOWA_TYPES, Iowa
+from xlsurvival.core.curves.doubts import age_doubts, is_old
 from xlsurvival.core.curves.iowa_constants import EVIDENCE
 from xlsurvival.sheet.arguments import Ages, IowaType, Positive, Result, YesNo
 from xlsurvival.sheet.registry import worksheet_function
@@ -12,7 +14,11 @@ from xlsurvival.sheet.report import Report, labelled
 CATEGORY = "Iowa curves"
 
 
-@worksheet_function(category=CATEGORY, example='=IOWA_RR("S0", 10, 0.5)')
+def _doubts(curve: IowaType, life: float, age: Floats) -> Iterable[str]:
+    return age_doubts(curve.with_life(life), age) if is_old(age) else ()
+
+
+@worksheet_function(category=CATEGORY, example='=IOWA_RR("S0", 10, 0.5)', doubts=_doubts)
 def IOWA_RR(curve: IowaType, life: Positive, age: Ages, width: Ages | None = None) -> Floats:
     """Retirement rate: the share of the survivors at an age that retire in the next year.
 
@@ -27,7 +33,7 @@ def IOWA_RR(curve: IowaType, life: Positive, age: Ages, width: Ages | None = Non
     return curve.with_life(life).retirement_rate(age, width)
 
 
-@worksheet_function(category=CATEGORY, example='=IOWA_PS("R2.5", 55, 40)')
+@worksheet_function(category=CATEGORY, example='=IOWA_PS("R2.5", 55, 40)', doubts=_doubts)
 def IOWA_PS(curve: IowaType, life: Positive, age: Ages) -> Floats:
     """Share of the original property that survives to an age, as a fraction.
 
@@ -39,7 +45,7 @@ def IOWA_PS(curve: IowaType, life: Positive, age: Ages) -> Floats:
     return curve.with_life(life).survival(age)
 
 
-@worksheet_function(category=CATEGORY, example='=IOWA_RL("R3", 75, 17.5)')
+@worksheet_function(category=CATEGORY, example='=IOWA_RL("R3", 75, 17.5)', doubts=_doubts)
 def IOWA_RL(curve: IowaType, life: Positive, age: Ages) -> Floats:
     """Average remaining life of the property that has survived to an age.
 

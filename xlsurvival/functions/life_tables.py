@@ -9,7 +9,7 @@ from xlsurvival.core.life_table import YEARS_IN, LifeTable, ReplacementAges, lif
 from xlsurvival.core.numerics.arithmetic import ratio
 from xlsurvival.core.service_ages import ServiceAges, service_ages
 from xlsurvival.sheet.arguments import AgeRule, Confidence, Result, YearOrDate, YesNo
-from xlsurvival.sheet.columns import AmountColumn, InstalledColumn, RemovedColumn
+from xlsurvival.sheet.columns import AmountColumn, CountColumn, InstalledColumn, RemovedColumn
 from xlsurvival.sheet.reading.kinds import Number, choice
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
@@ -68,7 +68,7 @@ def LIFETABLE(
     installed: InstalledColumn,
     removed: RemovedColumn,
     survey_date: YearOrDate,
-    quantity: AmountColumn | None = None,
+    quantity: CountColumn | None = None,
     result: Result = None,
     options: LifeTableOptions = LifeTableOptions(),
 ) -> Report:
@@ -115,7 +115,7 @@ def LIFE_SUMMARY(
     installed: InstalledColumn,
     removed: RemovedColumn,
     survey_date: YearOrDate,
-    quantity: AmountColumn | None = None,
+    quantity: CountColumn | None = None,
     result: Result = None,
     options: LifeTableOptions = LifeTableOptions(),
 ) -> Report:
@@ -176,7 +176,7 @@ def REPLACEMENT_AGES(
     """The distribution of age at replacement, among the removed units alone.
 
     It leaves out every unit still in use, so it understates service life. The options `age`, `survey` and
-    `confidence` are accepted, so that one set serves all three functions, and change nothing here.
+    `confidence` are accepted, so that one set serves all three functions, and change nothing here, as a note says.
 
     Args:
         installed: Year or date on which each unit was installed.
@@ -198,4 +198,6 @@ def REPLACEMENT_AGES(
     """
     units = options.units(installed, removed, survey_date, quantity)
     ages = options.replacements(units)
-    return Report(figures_of(ages, "Mean", "Median", "Standard deviation"), labelled(ages), notes=units.notes)
+    unused = [name for name in ("age", "survey", "confidence") if vars(options)[name] != vars(LifeTableOptions())[name]]
+    notes = [*ages.notes, *(f'The option "{name}" is for the life table, and changes nothing here.' for name in unused)]
+    return Report(figures_of(ages, "Mean", "Median", "Standard deviation"), labelled(ages), notes=notes)

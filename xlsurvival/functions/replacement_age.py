@@ -9,6 +9,7 @@ from xlsurvival.core import replacement_age
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.replacement_age import ReplacedUnits, Rounding
 from xlsurvival.core.replacement_age.population import extension_notes
+from xlsurvival.core.strays import stray_amounts
 from xlsurvival.sheet.arguments import Confidence, OneYear, Positive, Resamples, Result, Seed, YesNo
 from xlsurvival.sheet.columns import AgeColumn
 from xlsurvival.sheet.reading.kinds import choice
@@ -152,8 +153,9 @@ def POPULATION_WEIGHTS(
     years, installed = population["year"], survey_year - ages.ages
     weights = replacement_age.population_weights(ages.ages, survey_year, *population.values(), extend=options.extend)
     columns = {"Age": ages.ages, "Year installed": installed, "Weight": weights}
+    notes = *extension_notes(installed, years), *stray_amounts(years, population["units"], "population")
     placed = {label: ages.in_place(each) for label, each in columns.items()}
-    return Report(columns=placed, notes=extension_notes(installed, years))
+    return Report(columns=placed, notes=notes)
 
 
 @worksheet_function(

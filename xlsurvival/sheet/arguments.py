@@ -4,6 +4,7 @@ A function that needs another writes `Annotated[type, Layout(Kind(...))]` in the
 one of the single values.
 """
 
+from collections.abc import Callable
 from typing import Annotated, TypeAlias
 
 import numpy as np
@@ -20,6 +21,24 @@ from xlsurvival.sheet.registry import ResultChoice
 
 RUN_TO_FAILURE = "run to failure"
 
+
+def _low_confidence(level: float) -> str:
+    note = f"A confidence of {level:g} gives {level * 100:g}% limits. For {100 - level * 100:g}%, give {1 - level:g}."
+    return note if level < 0.5 else ""
+
+
+def usually_below(most: float) -> Callable[[float], str]:
+    """The `doubt` of a share that, from `most` up, is more likely a percent."""
+
+    def doubt(share: float) -> str:
+        if 0 < abs(share) < 0.001:
+            return f"{share:g} was read as {share * 100:g}%. If you mean {share * 1e4:g}%, give {share * 100:g}."
+        note = f"{share:g} was read as {share * 100:g}%. If you mean {share:g}%, give {share / 100:g}."
+        return note if abs(share) >= most else ""
+
+    return doubt
+
+
 # Single values
 AnyNumber: TypeAlias = Annotated[float, Single(Number())]
 Positive: TypeAlias = Annotated[float, Single(Number(above=0))]
@@ -27,8 +46,9 @@ NonNegative: TypeAlias = Annotated[float, Single(Number(minimum=0))]
 Amount: TypeAlias = Annotated[float, Single(Number(minimum=0, amount=True))]
 SignedAmount: TypeAlias = Annotated[float, Single(Number(amount=True))]
 Share: TypeAlias = Annotated[float, Single(Number(minimum=0, maximum=1, share=True))]
-Confidence: TypeAlias = Annotated[float, Single(Number(above=0, below=1, share=True))]
-InterestRate: TypeAlias = Annotated[float, Single(Number(minimum=0, below=1, share=True))]
+Confidence: TypeAlias = Annotated[float, Single(Number(above=0, below=1, share=True, doubt=_low_confidence))]
+PartShare: TypeAlias = Annotated[float, Single(Number(minimum=0, below=1, share=True))]
+InterestRate: TypeAlias = Annotated[float, Single(Number(minimum=0, below=1, share=True, doubt=usually_below(0.35)))]
 NetSalvage: TypeAlias = Annotated[float, Single(Number(above=-2, below=1, share=True))]
 Seed: TypeAlias = Annotated[int, Single(Number(minimum=0, maximum=2**53, whole=True))]
 Resamples: TypeAlias = Annotated[int, Single(Number(minimum=1, maximum=limits.RESAMPLES, whole=True))]

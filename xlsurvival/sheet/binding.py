@@ -12,7 +12,7 @@ from xlsurvival.sheet.reading.kinds import Text
 from xlsurvival.sheet.reading.layouts import Block, Column, Single
 from xlsurvival.sheet.reading.numbers import read_numbers
 from xlsurvival.sheet.reading.options import read_options
-from xlsurvival.sheet.reading.records import Field, NoRecordsError, direction, read_records
+from xlsurvival.sheet.reading.records import NoRecordsError, direction, read_records, with_survivors
 from xlsurvival.sheet.registry import Argument, Function, OptionSet, ResultChoice
 
 # The place of a fault in records that is named after none of their arguments.
@@ -128,13 +128,12 @@ def _read_columns(group: Sequence[tuple[Argument, Any]], reading: Reading) -> di
             raise missing(argument)
         cells = named_cells(value, argument.name)
         along = "column" if direction(cells, argument.name) == "column" else along
-        field = Field(argument.name, argument.layout.kind, argument.optional, argument.layout.blank)
-        columns.append((field, cells.flat()))
+        columns.append((argument.layout.field(argument.name, argument.optional), cells.flat()))
     values = {argument.name: argument.default for argument, _ in group}
     if not columns:
         return values
     try:
-        found, rows = read_records(columns, reading)
+        found, rows = read_records(columns, reading, absent=[each.name for each, value in group if is_blank(value)])
     except InputError as error:
         if isinstance(error, NoRecordsError) and all(argument.optional for argument, _ in group):
             return values
@@ -142,4 +141,4 @@ def _read_columns(group: Sequence[tuple[Argument, Any]], reading: Reading) -> di
         raise
     reading.places |= dict.fromkeys(values, (along, rows))
     reading.places.setdefault(RECORDS, (along, rows))
-    return values | {name: column for name, column in found.items() if column is not None}
+    return with_survivors(values | {name: column for name, column in found.items() if column is not None}, reading)

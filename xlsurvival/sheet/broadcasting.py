@@ -61,9 +61,12 @@ class _Range:
 
 
 def broadcast(
-    ranges: Mapping[Argument, Cells], reading: Reading, answer: Callable[[dict[str, Any]], Cell | list[Cell]]
+    ranges: Mapping[Argument, Cells], reading: Reading, answer: Callable[[dict[str, Any], Indices], Cell | list[Cell]]
 ) -> Rows:
-    """Call `answer` with values from the ranges. It returns one cell for all of them, or one for each."""
+    """Call `answer` with values from the ranges, and the rows that they are in, or the columns if there is one row.
+
+    It returns one cell for all of them, or one for each.
+    """
     height, width = (max(cells.shape[axis] for cells in ranges.values()) for axis in (0, 1))
     limits.check_limit(height * width, limits.RESULT_CELLS, "result cells", "Select smaller ranges.")
     spread = [_Range(argument, cells, (height, width), reading) for argument, cells in ranges.items()]
@@ -77,7 +80,8 @@ def broadcast(
         waiting &= ~each.faulty
 
     def fill(elements: Indices) -> None:
-        cells = answer({each.argument.name: each.value(elements) for each in spread})
+        lines = elements // width if height > 1 else elements
+        cells = answer({each.argument.name: each.value(elements) for each in spread}, lines)
         if isinstance(cells, CellError) and len(elements) > 1 and next(splits, None) is not None:
             middle = len(elements) // 2
             fill(elements[:middle])

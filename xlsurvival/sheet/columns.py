@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlsurvival.core.checks import Floats, Mask
-from xlsurvival.sheet.reading.kinds import Flag, Number, Text
+from xlsurvival.sheet.reading.kinds import Flag, MarkedAge, Number, Text
 from xlsurvival.sheet.reading.layouts import Column
 from xlsurvival.sheet.reading.moments import Moment, Year
 
 AgeColumn: TypeAlias = Annotated[Floats, Column(Number(minimum=0, age=True))]
+MarkedAgeColumn: TypeAlias = Annotated[Floats, Column(MarkedAge(minimum=0, age=True))]
 AgeOrNewColumn: TypeAlias = Annotated[Floats, Column(Number(minimum=0, age=True), blank=0.0)]
 AmountColumn: TypeAlias = Annotated[Floats, Column(Number(minimum=0, amount=True))]
+CountColumn: TypeAlias = Annotated[Floats, Column(Number(minimum=0, amount=True, counts=True))]
 SignedAmountColumn: TypeAlias = Annotated[Floats, Column(Number(amount=True))]
 AmountOrBlankColumn: TypeAlias = Annotated[Floats, Column(Number(minimum=0, amount=True), blank=np.nan)]
 YearColumn: TypeAlias = Annotated[Floats, Column(Year())]

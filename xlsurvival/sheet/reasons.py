@@ -1,15 +1,22 @@
-"""The latest reasons for errors, which a cell that holds an error has no room to show."""
+"""The latest warnings and reasons for errors, which a cell that holds a number or an error has no room to show.
+
+A formula makes its calls one after another, so a call from another cell shows that it is finished. The next call from
+its own cell then starts afresh.
+"""
 
 import threading
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+from xlsurvival.core.doubts import Caution
 from xlsurvival.sheet.reading.cells import CellError
 
+WARNING = "Warning"
 _MOST = 500
 
 
 class Reason(NamedTuple):
-    """Why a call gave an error. `caller` is empty where the host does not say which cell called."""
+    """An error or a warning. `caller` is empty where the host does not say which cell called."""
 
     caller: str
     function: str
@@ -17,30 +24,77 @@ class Reason(NamedTuple):
     message: str
 
 
-_lock = threading.Lock()
-_reasons: dict[tuple[str, str, str], Reason] = {}
+class _Call(NamedTuple):
+    function: str
+    found: tuple[tuple[str, str], ...]
 
 
-def record(caller: str | None, function: str, error: CellError | None) -> None:
-    """Keep a call's reason in place of that cell's last, or forget it now that the cell has an answer."""
-    if error is None and not (caller and _reasons):
-        return
-    key = caller or "", function, "" if caller or error is None else error.message
-    with _lock:
-        _reasons.pop(key, None)
-        if error is not None:
-            _reasons[key] = Reason(caller or "", function, error.code, error.message)
-        if len(_reasons) > _MOST:
-            del _reasons[next(iter(_reasons))]
+class _Journal:
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.calls: dict[str | Reason, list[_Call]] = {}  # by cell or, where that is unknown, by what was said
+        self.caller = ""
+        self.bounded = True
+
+
+_journal = _Journal()
+
+
+def record(
+    caller: str | None, function: str, error: CellError | None, warnings: Sequence[str] = (), *, repeats: float = 1
+) -> None:
+    """Keep what a call said, in place of what its cell said before. Its formula calls the function `repeats` times."""
+    found = [(error.code, error.message)] if error else []
+    found += [(WARNING, str(warning)) for warning in warnings]
+    with _journal.lock:
+        calls, goes_on, _journal.caller = _journal.calls, caller == _journal.caller, caller or ""
+        if caller:
+            earlier = calls.pop(caller, []) if goes_on else calls.pop(caller, [])[:0]
+            alike = [at for at, call in enumerate(earlier) if call.function == function]
+            if len(alike) >= repeats:
+                del earlier[alike[0]]
+            if found or any(call.found for call in earlier):
+                calls[caller] = [*earlier, _Call(function, tuple(found))]
+        for each in () if caller else found:
+            calls.pop(key := Reason("", function, *each), None)
+            calls[key] = [_Call(function, (each,))]
+        while len(calls) > _MOST and _journal.bounded:
+            del calls[next(iter(calls))]
 
 
 def latest() -> list[Reason]:
-    """The reasons, newest first."""
-    with _lock:
-        return list(reversed(_reasons.values()))
+    """All that is kept, newest first, and each once."""
+    with _journal.lock:
+        found = (
+            Reason(key if isinstance(key, str) else "", call.function, *each)
+            for key, calls in reversed(_journal.calls.items())
+            for call in reversed(calls)
+            for each in call.found
+        )
+        return list(dict.fromkeys(found))
 
 
-def clear() -> None:
-    """Forget them all, as when another workbook is calculated."""
-    with _lock:
-        _reasons.clear()
+def warnings_so_far(caller: str, functions: Container[str]) -> list[str]:
+    """The warnings that some functions have given in the formula that is being calculated."""
+    with _journal.lock:
+        calls = _journal.calls.get(caller, []) if caller == _journal.caller else []
+        found = (each for call in calls if call.function in functions for each in call.found)
+        return [Caution(message) for code, message in found if code == WARNING]
+
+
+def forget(caller: str) -> None:
+    """A cell is about to be calculated again."""
+    with _journal.lock:
+        _journal.calls.pop(caller, None)
+
+
+def clear(*, keep_all: bool = False) -> None:
+    """Forget them all, as when another workbook is calculated. With `keep_all`, none is dropped until the next time."""
+    with _journal.lock:
+        _journal.calls.clear()
+        _journal.bounded = not keep_all
+
+
+def bound() -> None:
+    """Keep only the latest again."""
+    _journal.bounded = True

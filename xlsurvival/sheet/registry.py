@@ -2,13 +2,14 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, is_dataclass
+from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple, TypeAlias, TypeVar, get_args, get_origin
 
 from xlsurvival.sheet.reading.layouts import Block, Column, Single
 from xlsurvival.sheet.reading.words import NOTES
-from xlsurvival.sheet.report import ALL, LONGEST_IN_ARRAY, SUMMARY, TABLE, Report
+from xlsurvival.sheet.report import ALL, LONGEST_IN_ARRAY, SUMMARY, TABLE, WARNINGS, Report
 
 CATEGORIES = (
     "Life tables",
@@ -79,6 +80,7 @@ class Function:
     Attributes:
         broadcasts: Ranges given for its single values make it answer element by element.
         default_result: The label picked where `result` is omitted, or None if it returns no Report.
+        doubts: See `worksheet_function`.
     """
 
     name: str
@@ -92,6 +94,17 @@ class Function:
     broadcasts: bool
     default_result: str | None
     body: Callable[..., Any]
+    doubts: Callable[..., Iterable[str]] | None = None
+
+    def notes_on(self, values: Mapping[str, Any]) -> Iterable[str]:
+        """What `doubts` says of arguments and options, by name: nothing, if one that it needs is absent."""
+        if self.doubts is None:
+            return ()
+        names, needed = _parameters(self.doubts)
+        values = {**values, **vars(values["options"])} if "options" in values else values
+        return (
+            self.doubts(**{name: values[name] for name in names if name in values}) if values.keys() >= needed else ()
+        )
 
     @property
     def signature(self) -> str:
@@ -107,12 +120,24 @@ class Function:
         return found | dict(options.layouts) if isinstance(options, OptionSet) else found
 
 
+@cache
+def _parameters(function: Callable[..., Any]) -> tuple[tuple[str, ...], set[str]]:
+    """The names of all, and of those that have no default."""
+    parameters = inspect.signature(function).parameters
+    return tuple(parameters), {name for name, each in parameters.items() if each.default is each.empty}
+
+
 REGISTRY: dict[str, Function] = {}
 _Body = TypeVar("_Body", bound=Callable[..., Any])
 
 
 def worksheet_function(
-    *, category: str, example: str, broadcasts: bool | None = None, default_result: str = ALL
+    *,
+    category: str,
+    example: str,
+    broadcasts: bool | None = None,
+    default_result: str = ALL,
+    doubts: Callable[..., Iterable[str]] | None = None,
 ) -> Callable[[_Body], _Body]:
     """Register a function for every host.
 
@@ -126,6 +151,8 @@ def worksheet_function(
         example: A formula that needs no other cell.
         broadcasts: By default a function broadcasts unless it returns a Report.
         default_result: The label picked where `result` is omitted.
+        doubts: For a function that returns no Report: gives its notes, or refuses its input. It takes any of the
+            function's arguments and options, by name.
     """
 
     def register(body: _Body) -> _Body:
@@ -164,6 +191,7 @@ def worksheet_function(
             broadcasts=not reports if broadcasts is None else broadcasts,
             default_result=default_result if reports else None,
             body=body,
+            doubts=doubts,
         )
         return body
 
@@ -189,8 +217,11 @@ def _labels(sections: Mapping[str, Mapping[str, str]]) -> tuple[Label, ...]:
         labels.append(Label(TABLE, "table", "The table without its Notes row, as a chart needs it."))
     if "Columns" in sections and "Results" in sections:
         labels.append(Label(SUMMARY, "table", "All the single results, as label and value."))
-    notes = Label(NOTES, "value", "Whatever makes the answer doubtful; empty if nothing does.")
-    return (*labels, notes, Label(ALL, "table", "The whole table."))
+    notes = Label(
+        NOTES, "value", "The warnings, and then the notes on conventions and details; empty if there are none."
+    )
+    warnings = Label(WARNINGS, "value", "Why the answer is probably wrong; empty if nothing suggests that.")
+    return (*labels, notes, warnings, Label(ALL, "table", "The whole table."))
 
 
 def _listing(lead: str, entries: tuple[Label, ...] | tuple[Option, ...]) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -12,13 +12,15 @@ import numpy as np
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.doubts import Caution, gravest_first, warnings_of, with_grade
 from xlsurvival.core.errors import NoAnswerError, NotReachedError, XlsurvivalError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.digits import listed
 from xlsurvival.sheet.reading.cells import Cell, CellError, Rows
 from xlsurvival.sheet.reading.words import NOTES
 from xlsurvival.sheet.spelling import cell_error
 
-ALL, TABLE, SUMMARY = "all", "Table", "Summary"
+ALL, TABLE, SUMMARY, WARNINGS = "all", "Table", "Summary", "Warnings"
 # Excel turns longer text inside an array into #VALUE!, and no cell holds more than the second.
 LONGEST_IN_ARRAY, _LONGEST_IN_CELL = 255, 32_767
 
@@ -81,6 +83,20 @@ def figures_of(result: object, *labels: str) -> dict[str, Any]:
     return {label: vars(result).get(name, partial(getattr, result, name)) for label, name in names.items()}
 
 
+def idle(option: str, remedy: str) -> str:
+    """The warning on an option that changes nothing in a call."""
+    return Caution(f'The option "{option}" changes nothing here. {remedy}')
+
+
+def only_for(result: str | None, options: object, **serves: Sequence[str]) -> list[str]:
+    """Notes on options that were given, but serve other results than the one picked."""
+    return [
+        f'The option "{option}" does not change this result. It serves {listed(labels, "and")}.'
+        for option, labels in serves.items()
+        if getattr(options, option) is not None and result not in (*labels, NOTES, WARNINGS, SUMMARY, None)
+    ]
+
+
 def _resolved(part: Any) -> Any:
     part = part() if callable(part) else part
     if isinstance(part, XlsurvivalError):
@@ -107,18 +123,20 @@ class Report:
             there are columns. One that is, or raises, an XlsurvivalError spoils only its own cell.
         columns: The main table, declared under `Columns:`.
         tables: Further tables on request, declared under `Tables:`: named columns, or a list of rows.
-        notes: Whatever makes the answer doubtful, in sentences.
+        notes: Sentences on the answer. Those that are a `Caution` are its warnings.
+        remarked: Those of them that the main table gives in a column, and so need no Notes row.
     """
 
     values: Mapping[str, Any] = field(default_factory=dict)
     columns: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, Any] = field(default_factory=dict)
     notes: Iterable[str] = ()
+    remarked: Container[str] = ()
 
     def pick(self, label: str) -> Any:
         """The rows that go by a label, or its single value."""
-        if label == NOTES:
-            return " ".join(self.notes)[:_LONGEST_IN_CELL]
+        if label in (NOTES, WARNINGS):
+            return " ".join(gravest_first(self.notes) if label == NOTES else warnings_of(self.notes))[:_LONGEST_IN_CELL]
         if label in self.values:
             return _resolved(self.values[label])
         if label in self.columns:
@@ -127,7 +145,8 @@ class Report:
             rows = _table(_resolved(self.tables[label]))
         elif label in (ALL, TABLE) and self.columns:
             rows = _table(self.columns)
-            rows = _with_notes(rows, self.notes) if self.notes and label == ALL else rows
+            notes = [note for note in self.notes if note not in self.remarked]
+            rows = _with_notes(rows, notes) if notes and label == ALL else rows
         elif label in (ALL, SUMMARY):
             rows = _with_notes([[name, self.cell(name)] for name in self.values], self.notes)
         else:
@@ -147,8 +166,10 @@ class Report:
 def _with_notes(rows: Rows, notes: Iterable[str]) -> Rows:
     """A table with its Notes row, which runs on into further rows where it is too long for one."""
     lines = [""]
-    for note in notes:
-        if len(joined := f"{lines[-1]} {note}".strip()) <= LONGEST_IN_ARRAY:
+    for note in gravest_first(notes):
+        if isinstance(note, Caution):  # each has rows of its own
+            lines += [*textwrap.wrap(with_grade(note), LONGEST_IN_ARRAY), ""]
+        elif len(joined := f"{lines[-1]} {note}".strip()) <= LONGEST_IN_ARRAY:
             lines[-1] = joined
         else:
             lines += textwrap.wrap(note, LONGEST_IN_ARRAY)

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Container
 
+from xlsurvival.core.doubts import reworded
 from xlsurvival.core.errors import XlsurvivalError
 from xlsurvival.sheet.reading.cells import CellError
 
 # What is called otherwise in a worksheet. Of these patterns the first that fits is used.
 _OTHERWISE = {
     r"life_fit": "LIFE_FIT",
+    r"kaplan_meier": "KAPLAN_MEIER",
     r"spr_fit": "SPR_FIT",
     r"age_balance": "CM_INITIAL",
     r"accelerated_life": "CURVE_ALT",
@@ -25,6 +27,7 @@ _OTHERWISE = {
 # The arguments whose options have other names. A band of years is several options.
 _OPTIONS = {"mid_year": "age", "year_end": "survey", "force": "discount_rate", "types": "curves"}
 _OPTIONS |= {"placement": "options", "from_year": "options"}
+_CODE = re.compile(r"`([a-z_]+[=(][^`]*|[a-z_]{4,}|IOWA_TYPES)`")
 
 
 def _spelling(code: re.Match[str]) -> str:
@@ -37,7 +40,7 @@ def _spelling(code: re.Match[str]) -> str:
 
 def spelled(message: str) -> str:
     """A message or a note with the names and the options of the worksheet functions."""
-    return re.sub(r"`([a-z_]+[=(][^`]*|[a-z_]{4,}|IOWA_TYPES)`", _spelling, message)
+    return reworded(message, lambda text: _CODE.sub(_spelling, text)) if "`" in message else message
 
 
 def cell_error(error: XlsurvivalError, place: str | None, options: Container[str] = ()) -> CellError:

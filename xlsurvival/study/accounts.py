@@ -10,6 +10,7 @@ from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.depreciation import PlantLedger
 from xlsurvival.core.depreciation.account import AccountRows, simulated_additions
 from xlsurvival.core.depreciation.search import AT_LIMIT
+from xlsurvival.core.doubts import gravest_first, warnings_of
 from xlsurvival.core.errors import OUT_OF_RANGE, InputError, NoAnswerError, XlsurvivalError
 from xlsurvival.functions.depreciation.ledger import RR_LIFETABLE, LedgerOptions
 from xlsurvival.functions.depreciation.lives import IOWA_FIT, SPR_FIT, IowaFitOptions, SprOptions
@@ -46,6 +47,11 @@ class Account:
         return "" if self.curve is None else CHOSEN if "curve" in self.settings else FITTED
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of its notes which say that a number is probably wrong."""
+        return warnings_of(self.notes)
+
+    @property
     def best_fit(self) -> SurvivorCurve | None:
         return self.fit.values["Curve"] if self.fit else None
 
@@ -69,7 +75,7 @@ def study_account(rows: AccountRows, choice: Choice, settings: Mapping[str, Any]
     if account.problem and not account.aged:  # an unaged ledger is rolled forward as one vintage, older than its rows
         account.problem = account.problem.replace(f"Vintage {rows.year.min() - 1:.0f} does", "The account does")
         account.discrepancies = [[None, *row[1:]] for row in account.discrepancies]
-    account.problem, account.notes = spelled(account.problem), list(map(spelled, account.notes))
+    account.problem, account.notes = spelled(account.problem), list(gravest_first(map(spelled, account.notes)))
     return account
 
 
@@ -85,6 +91,7 @@ def _study(account: Account, rows: AccountRows) -> None:
         account.discrepancies = RR_LIFETABLE(*whole.columns(), "Discrepancies", options).pick("Discrepancies")[1:]
         raise
     account.plant = float(ledger.balance[-1])
+    account.notes += ledger.notes if account.aged else ()
     if experienced := rows.salvage_years(ledger):  # it is shown, and never used
         account.salvage = NET_SALVAGE(*experienced)
         account.notes += account.salvage.notes
@@ -96,6 +103,9 @@ def _study(account: Account, rows: AccountRows) -> None:
         no_fit = error.problem
     if account.fit and AT_LIMIT in account.fit.columns["Remark"][0]:
         no_fit = "The best life is at the limit of the search."
+    if "curve" in account.settings and account.fit:  # the rate does not rest on the best fit, nor on doubts of it
+        doubts = set(account.fit.notes) - set(account.table.notes if account.table else ())
+        account.notes = [str(note) if note in doubts else note for note in account.notes]
     if not account.plant:
         account.notes.append("No plant is in service, so there is nothing to accrue.")
         return

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from xlsurvival.core.depreciation.kinds import meanings
+from xlsurvival.core.doubts import Caution, gravest_first, prefixed, warnings_of
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
 from xlsurvival.functions.depreciation.ledger import LedgerOptions
@@ -39,6 +40,12 @@ class Study(Framed):
     year: int
     accounts: tuple[Account, ...]
     notes: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those on the whole study, and then each account's after its name."""
+        own = (prefixed(f"{each.name}: ", warning) for each in self.accounts for warning in each.warnings)
+        return *warnings_of(self.notes), *own
 
     def columns(self) -> dict[str, Any]:
         rows = list(map(figures, self.accounts))
@@ -136,7 +143,7 @@ def _study(reader: LedgerReader, choices: list[Choice], settings: dict[str, Any]
         progress.advance(1)
     absent = "This account is among the choices, but not in the ledger. Write it as the ledger does."
     accounts += [Account(choice.account, choice, problem=absent) for choice in unused.values()]
-    return Study(year, tuple(accounts), tuple(dict.fromkeys([*notes, *_name_doubts(names)])))
+    return Study(year, tuple(accounts), gravest_first([*notes, *_name_doubts(names)]))
 
 
 def _order(name: str) -> tuple[float, str]:
@@ -152,6 +159,9 @@ def _name_doubts(names: Iterable[str]) -> Iterator[str]:
     seen: dict[str, str] = {}
     for name in names:
         if name == NO_ACCOUNT:
-            yield "Some rows have no account, so other accounts may lack them. Fill in the account on every row."
+            yield Caution(
+                "Some rows have no account, so other accounts may lack them. Fill in the account on every row."
+            )
         if (other := seen.setdefault(as_number(name), name)) != name:
-            yield f"{shown(other)} and {shown(name)} were studied as two accounts. If they are one, write them alike."
+            both = f"{shown(other)} and {shown(name)}"
+            yield Caution(f"{both} were studied as two accounts. If they are one, write them alike.")

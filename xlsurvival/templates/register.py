@@ -15,6 +15,7 @@ TRUTH = Weibull(scale=42, shape=3.2)
 SURVEY, RECORDS_START = date(2024, 12, 31), date(2005, 1, 1)
 _UNITS, _RETIREMENT_AGES, _YEARS = 10_000, 5_000, 100
 _SHARES = dict.fromkeys(("Survival", "Lower", "Upper"), PERCENT)
+_IN_YEARS = '"units_per_year=1;discount_rate="&Discount_rate'
 _AGES = Call("REGISTER_AGES", "Installed", "Removed", "Survey_date", "Quantity", options="Register_options")
 
 
@@ -97,7 +98,6 @@ def _register(book: Book) -> None:
     page.value("F8", "Units", f"SUM({_AGES.pick('Quantity')})", COUNT, "Units_observed")
     page.value("F9", "Still in service", f"SUM({_AGES.pick('In service')})", COUNT, "Units_in_service")
     page.value("F10", "Removed", "Units_observed-Units_in_service", COUNT)
-    page.warning("IFERROR(LEN(Register_notes)>0,TRUE)", "Check the register, by the note beside it.")
     page.left_over("Observed from is", holds("Observed_from", [[RECORDS_START]]), _generated())
     page.notes("F12:H22", _AGES.notes, "Register_notes")
 
@@ -190,7 +190,7 @@ def _replacement(book: Book) -> None:
     page.input("A5", "Cost of a planned replacement", "Planned_cost", 12_000, rules.POSITIVE, MONEY)
     page.input("A6", "Discount rate", "Discount_rate", 0.04, rules.SHARE, PERCENT, "A year, net of inflation.")
     page.left_over("The pair of costs is", "AND(Failure_cost=60000,Planned_cost=12000)", _generated())
-    costs = {"failure_cost": "Failure_cost", "planned_cost": "Planned_cost", "options": page.reference("A6:B6")}
+    costs = {"failure_cost": "Failure_cost", "planned_cost": "Planned_cost", "options": _IN_YEARS}
     plan = Call("PM_COST_OPT", "Curve_used", **costs)
     page.value("A8", "Best replacement age (years)", plan.pick("Tau"), ONE, "Best_age")
     page.value("A9", "Cost a unit a year, at that age", plan.pick("Cost rate"), MONEY, "Best_cost")

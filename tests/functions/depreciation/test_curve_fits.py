@@ -67,6 +67,7 @@ def test_no_life_on_a_dense_grid_fits_better(seed):
     weights = exposures if seed % 2 else np.ones(42)
     fit = iowa_fit(AGES, surviving, weights, candidates=Candidates(["O1", "R0.5", "L2", "S6", "SQ", "~O2"]))
     assert list(fit.residual) == sorted(fit.residual)
+    weights = np.append(weights[0], weights[:-1])
     for name, life, residual in zip(fit.type, fit.life, fit.residual, strict=True):
         lives = np.concatenate([[life], np.geomspace(2, 400, 600), life * np.linspace(0.97, 1.03, 200)])
         errors = np.sqrt(np.average((Iowa(name, 1).survival(AGES / lives[:, None]) - surviving) ** 2, 1, weights))
@@ -77,7 +78,8 @@ def test_no_life_on_a_dense_grid_fits_better(seed):
 def test_a_straight_line_has_its_closed_form():
     """For O1, 1 - S = age / 2L, so least squares gives 1 / 2L = sum(w a (1 - S)) / sum(w a a)."""
     age, surviving, weight = np.array([0, 1, 2, 3.0]), np.array([1, 0.93, 0.88, 0.77]), np.array([9, 7, 4, 1.0])
-    life = np.sum(weight * age**2) / np.sum(weight * age * (1 - surviving)) / 2
+    before = np.array([0, 9, 7, 4])
+    life = np.sum(before * age**2) / np.sum(before * age * (1 - surviving)) / 2
     assert call("IOWA_FIT", age, surviving, weight, "Best life", "curves=O1") == pytest.approx(life, rel=1e-7)
 
 
@@ -94,7 +96,7 @@ def test_the_table_lists_every_curve():
 @pytest.mark.parametrize("options", ["t_cut=30", "min_exposure=0.01", "min_exposure=1%; weighted=no"])
 def test_a_cut_drops_an_erratic_tail(options):
     surviving = np.where(AGES < 30, Iowa("R2", 27).survival(AGES), 0.4)
-    exposures = np.where(AGES < 30, 1000.0, 9.0)
+    exposures = np.where(AGES < 29, 1000.0, 9.0)
     found = summary("IOWA_FIT", AGES, surviving, exposures, options=f"curves=R; {options}")
     assert (found["Best type"], found["Best life"], found["Last age"]) == ("R2", pytest.approx(27), 29.5)
     assert summary("IOWA_FIT", AGES, surviving, options="curves=R")["Best life"] > 28

@@ -14,7 +14,16 @@ from scipy import special
 
 from xlsurvival.core.checks import Floats, positive
 from xlsurvival.core.curves.base import SurvivorCurve
-from xlsurvival.core.curves.iowa_constants import EQUATIONS, EVIDENCE, HALVES, SQUEEZED, Pearson1, Pearson2, Power
+from xlsurvival.core.curves.iowa_constants import (
+    EQUATIONS,
+    EVIDENCE,
+    HALVES,
+    OTHER_NAMES,
+    SQUEEZED,
+    Pearson1,
+    Pearson2,
+    Power,
+)
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.digits import number_text
 from xlsurvival.core.numerics.tolerances import LAST_DIGIT
@@ -65,8 +74,11 @@ def _pieces(name: str) -> list[_Piece]:
     if name in HALVES:
         return [piece._replace(weight=piece.weight / 2) for whole in HALVES[name] for piece in _pieces(whole)]
     if name in SQUEEZED:
-        wider, factor = SQUEEZED[name]
-        return [_Piece(*piece[:3], *(1 + (ratio - 1) * factor for ratio in piece[3:])) for piece in _pieces(wider)]
+        return [
+            _Piece(piece.weight / len(SQUEEZED[name]), *piece[1:3], *(1 + (ratio - 1) * factor for ratio in piece[3:]))
+            for known, factor in SQUEEZED[name].items()
+            for piece in _pieces(known)
+        ]
     pieces = [_piece(term) for term in EQUATIONS[name]]
     total = sum(piece.mass for piece in pieces)
     return [piece._replace(weight=piece.weight / total) for piece in pieces]
@@ -140,7 +152,7 @@ def _unknown(name: str) -> InputError:
     if f"~{name}" in EVIDENCE:
         problem = (
             f"The constants of Iowa {name} are not known here. Write ~{name} to accept an approximate stand-in, "
-            "or give your own table of the curve as a two-column range."
+            "or give your own table of the curve, such as your firm's, as a two-column range."
         )
     elif name[1:] in EVIDENCE and name.startswith("~"):
         problem = f"{name[1:]} needs no stand-in. Write it without the tilde."
@@ -175,7 +187,9 @@ class Iowa(SurvivorCurve):
 
     def __post_init__(self) -> None:
         if str(self.name) not in EVIDENCE:
-            raise _unknown(str(self.name))
+            if str(self.name) not in OTHER_NAMES:
+                raise _unknown(str(self.name))
+            object.__setattr__(self, "name", OTHER_NAMES[self.name])
         positive(self.life, "life")
 
     @property

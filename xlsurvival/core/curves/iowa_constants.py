@@ -53,6 +53,10 @@ EQUATIONS: dict[str, tuple[Pearson1 | Pearson2 | Power, ...]] = {
         Pearson1(6.12, 0.69997304, 9.94997304, 2.51767682, 13.35543784, 3.7216323),
         Pearson1(8.1972228, -1.22119072, 6.98766177, 10.15754029, 16.85048078, 25.90598437),
     ),
+    "L5": (
+        Pearson1(12.76925713, 0.088, 5.95, 4.7715, 10.75, 9.4275),
+        Pearson1(16.28938438, -0.161, 4.0, 11.8, 5.7, 17.24),
+    ),
     "R1": (
         Pearson1(4.889215, -2.1, 19.0820031, 2.16036988, 12.2, 1.02056945),
         Pearson1(2.459275, 2.03848, 9.25013197, 1.69374074, 6.76380495, 0.96968),
@@ -82,14 +86,17 @@ EQUATIONS: dict[str, tuple[Pearson1 | Pearson2 | Power, ...]] = {
     "~O4": (Power(0.24801212, 440, 1), Power(0.75198788, 440, 6.282)),
 }
 
-# A known curve drawn in toward its average life, by the ratio of the matching S curves' standard deviations.
-SQUEEZED = {"~L4": ("L3", 0.7117), "~L5": ("L3", 0.4842), "~R5": ("R4", 0.6803)}
+# The mean of known curves, each drawn in toward its average life, or spread out from it, by a factor.
+SQUEEZED = {"~L4": {"L3": 0.7005, "L5": 1.4275}, "~R5": {"R4": 0.6803}}
+
+# Saved text may have a tilde on a curve that is known. That SC is another firm's name for O1 is model-recalled.
+OTHER_NAMES = {"~L5": "L5", "SC": "O1"}
 
 # Survival is the mean of the two neighbours'.
 HALVES = {
     **{f"L{n}.5": (f"L{n}", f"L{n + 1}") for n in range(3)},
     "~L3.5": ("L3", "~L4"),
-    "~L4.5": ("~L4", "~L5"),
+    "~L4.5": ("~L4", "L5"),
     "S-0.5": ("O1", "S0"),
     **{f"S{n}.5": (f"S{n}", f"S{n + 1}") for n in range(6)},
     "R0.5": ("O1", "R1"),
@@ -113,6 +120,11 @@ _GROUPS = {
         "with an inferred age offset.",
     ),
     "L0 L1 L2 L3 R2 R4": ("Area and mean", _RECALLED + "Area and mean both come to 100 within 0.007, untuned."),
+    "L5": (
+        "Area and mean",
+        _RECALLED + "Area and mean come to 100.0000003 and 100.0013, untuned. The signs of its two offsets are those "
+        "that put the mode left of the mean.",
+    ),
     "S2 S4 S5 S6": ("Area", _RECALLED + "Area comes to 100 within 0.0001, untuned; the mean is 100 by symmetry."),
     "R1": (
         "Unverified",
@@ -120,10 +132,15 @@ _GROUPS = {
     ),
     "O1": ("Definition", "Definition, model-recalled: a straight line to 200% of life."),
     "SQ": ("Definition", "Definition, model-recalled: everything retires at 100% of life."),
-    "~L4 ~L5 ~R5": (
+    "~L4": (
         "Stand-in",
-        "Constants not known. A lower curve drawn in toward its average life; predicting known curves in this way "
-        "missed by 0.2 to 2.3 points of survival.",
+        "Constants not known. The mean of L3 and L5, each brought to the geometric mean of their spreads; predicting "
+        "six known curves in this way missed by 0.5 to 1.6 points of survival.",
+    ),
+    "~R5": (
+        "Stand-in",
+        "Constants not known. R4 drawn in toward its average life; predicting known curves from one neighbour in this "
+        "way missed by 0.2 to 4.0 points of survival.",
     ),
     "~O2 ~O3 ~O4": (
         "Stand-in",

@@ -9,8 +9,10 @@ from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, column, one_row_each, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.curves.tabulated import refuse_fractions
+from xlsurvival.core.depreciation.observed import unseen_youth
 from xlsurvival.core.depreciation.plant import money_column
 from xlsurvival.core.depreciation.search import Candidates, trials, winner_doubts
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 
@@ -61,7 +63,7 @@ def iowa_fit(
     Args:
         ages: The table's ages.
         surviving: The share surviving at each, as fractions or percents. It may rise a little.
-        exposures: The plant exposed at each.
+        exposures: The plant exposed in the interval that starts at each. It weights the point at which that ends.
         weighted: Whether exposures, where given, weight the squared differences.
         from_age: The youngest age to fit.
         t_cut: The oldest age to fit.
@@ -83,19 +85,18 @@ def iowa_fit(
         ('R3', 35)
     """
     age, share, exposure = _table(ages, surviving, exposures)
-    notes = []
+    notes: list[str] = []
     weight = exposure / exposure.max() if exposure is not None else np.ones(len(age))
     if min_exposure and exposure is None:
         raise InputError("min_exposure needs the exposures. Give them, or cut at an age with t_cut.", "exposures")
     require(0 <= min_exposure <= 1, "min_exposure", "{:g} is not a fraction. For 1% give 0.01.", min_exposure)
     in_range = (age >= from_age) & (age <= (np.inf if t_cut is None else t_cut))
-    if weight[0] == 0 and (first := age[np.argmax(weight > 0)]) > 1:
-        notes.append(f"No plant was seen before age {first:g}, so the table, and the fit, overstate the life.")
-    last = np.flatnonzero(weight >= min_exposure)[-1]
+    if weight[0] == 0:
+        notes += unseen_youth(age, share, int(np.argmax(weight > 0)))
+    # Survival at an age is the outcome of the interval before it, and is as good as that interval's exposures.
+    weight = np.append(weight[0], weight[:-1])
+    last = np.flatnonzero(weight >= min(min_exposure, weight.max()))[-1]
     weight = (weight if weighted else np.ones(len(age))) * (in_range & (np.arange(len(age)) <= last))
-    if weight.any() and np.all(share[weight > 0] >= 1) and (drop := np.flatnonzero(weight)[-1] + 1) < len(age):
-        # Plant that retires all at once leaves no exposures at the one age that shows it.
-        weight[drop] = weight[drop - 1] * (in_range[drop] & (share[drop] == 0))
     age, share, weight = age[weight > 0], share[weight > 0], weight[weight > 0]
     if not np.any((share < 1) & (age > 0)):
         raise NoAnswerError(
@@ -118,7 +119,11 @@ def iowa_fit(
         notes.append(f"With {count} ages above 0, the table is too short to tell curves apart.")
     notes += winner_doubts(ranked, residual, tie=0.001)
     if residual[0] > _POOR_FIT:
-        notes.append(f"No curve fits well: the best misses by {residual[0] * 100:.1f} points of survival.")
+        note = (
+            f"No curve fits well: the best misses by {residual[0] * 100:.1f} points of survival. Look in the table for "
+            "a mass retirement or two kinds of plant, and study those apart."
+        )
+        notes.append(Caution(note))
     return IowaFit(
         type=np.array([trial.name for trial in ranked], dtype=object),
         life=np.array([trial.life for trial in ranked]),

@@ -69,10 +69,10 @@ def kind_of(code: object, known: Mapping[str, Transaction]) -> Transaction:
     """What a code stands for."""
     if _key(code) not in known:
         shown = str(code)[:30]
-        ways = ", ".join(f"`codes={{'{shown}': '{kind}'}}`" for kind in ("addition", "retirement", "ignore"))
+        ways = [f"`codes={{'{shown}': '{kind}'}}`" for kind in ("retirement", "sale", "ignore")]
         raise InputError(
-            f'"{shown}" is not a known kind. Write addition, retirement, transfer, sale or balance, or say what the '
-            f"code means in the options: {ways} and so on."
+            f'"{shown}" is not a known kind. Write addition, retirement, transfer, sale or balance, or give an option '
+            f"such as {ways[0]}; {ways[1]} if plant leaves without retiring, or {ways[2]} only if none moves."
         )
     return known[_key(code)]
 

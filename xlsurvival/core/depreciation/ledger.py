@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from xlsurvival.core.checks import Floats, Indices, Mask, check_choice, require, same_length
 from xlsurvival.core.depreciation.kinds import Transaction, read_kinds
 from xlsurvival.core.depreciation.plant import money_column, money_text
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import sums
@@ -20,6 +21,7 @@ from xlsurvival.core.years import check_span, one_year, year_column, years_text
 SIGNS = ("auto", "positive", "negative")
 _FULL_LISTING = 0.8  # a year's balances that list this share of the vintages are taken to list them all
 _MOST_REVERSED = 1 / 3
+_MATERIAL = 0.001  # of the plant
 
 
 class Discrepancy(NamedTuple):
@@ -134,13 +136,20 @@ def plant_ledger(
             remedy = f"It would with the option `year_end_balances={not year_end_balances}`."
         else:
             more = f"all {len(beyond):,}" if len(beyond) > 1 else "it"
-            remedy = f"Mend the ledger (`discrepancies` lists {more}), or allow it with the option `tolerance`."
+            allow = "" if _is_material(ledger) else ", or allow so small a gap with the option `tolerance`"
+            remedy = f"Mend the ledger (`discrepancies` lists {more}){allow}."
         raise InputError(f"{beyond[0]} {remedy}", "amounts")
     if found := ledger.discrepancies:
         worst = max(found, key=lambda each: abs(each.stated - each.rolled))
         note = f"{worst} That is the largest of {len(found):,} within the tolerance. Stated balances were used."
+        if _is_material(ledger):
+            note = Caution(f"{note} The plant and the life are off by that: mend the ledger.")
         ledger = replace(ledger, notes=(*ledger.notes, note))
     return ledger
+
+
+def _is_material(ledger: PlantLedger) -> bool:
+    return bool(sum(abs(each.stated - each.rolled) for each in ledger.discrepancies) > _MATERIAL * ledger.balance.max())
 
 
 def _beyond(ledger: PlantLedger, tolerance: float | None) -> list[Discrepancy]:
@@ -305,12 +314,12 @@ def _doubts(book: _Book, retired: Floats, entering: Floats, opened: Floats, acti
         return
     first = np.nanmin(opened)
     if np.any(late := opened > first):
-        yield (
+        yield Caution(
             f"Vintages {years_text(book.vintages[late])} first appear in a balance after the opening one of "
             f"{first:.0f}. They are counted from then; check for missing additions."
         )
     if first == book.years[0] and not active[0] and active[1:2].any():
-        yield (
+        yield Caution(
             f"The opening balances were put at the start of {first:.0f}, a year with no activity. If they are "
             "at its end, give the option `year_end_balances=True`."
         )

@@ -7,13 +7,16 @@ import numpy as np
 
 from xlsurvival.core.checks import Floats, Mask, check_choice
 from xlsurvival.core.depreciation.ledger import PlantLedger
+from xlsurvival.core.doubts import Caution, graded
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import ratio, sums
 from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE, ROUNDING
+from xlsurvival.core.product_limit import is_early_collapse, is_wide_gap
 from xlsurvival.core.years import YearSpan, within, years_text
 
 METHODS = ("retirement rate", "original group", "individual unit")
+_BUSY_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,12 @@ def observed_life_table(
     exposures, retirements = (sums(interval[counted], grid[counted]) for grid in (ledger.exposed, ledger.retired))
     if method == "individual unit":
         exposures, retirements = _retired_alone(retirements)
-        notes.append("The individual-unit method leaves out all plant still in service, so it understates the life.")
+        note = (
+            "The individual-unit method leaves out all plant still in service, so it understates the life. "
+            'For the life, use `method="retirement rate"`.'
+        )
+        held = ledger.surviving[counted.any(axis=1), -1].sum()
+        notes.append(graded(note, held > 0.05 * exposures[0]))
     exposures, retirements = np.append(exposures, 0.0), np.append(retirements, 0.0)
     age = np.maximum(np.arange(len(exposures)) - 0.5, 0.0)
     rate = _rate(retirements, exposures)
@@ -127,20 +135,27 @@ def _composite(ledger: PlantLedger, counted: Mask, intervals: int) -> Floats:
     return kept / original
 
 
+def unseen_youth(age: Floats, surviving: Floats, first: int) -> Iterator[str]:
+    """A table whose exposures begin only in the row `first`."""
+    if first:
+        note = (
+            f"No plant is seen before age {age[first]:g}, so the table takes it that none retired younger. "
+            "That overstates the life. Widen the bands to take in younger plant."
+        )
+        yield graded(note, is_wide_gap(age[first], np.diff(age) @ surviving[1:]))
+
+
 def _table_doubts(age: Floats, exposures: Floats, retirements: Floats, surviving: Floats) -> Iterator[str]:
     first = int(np.argmax(exposures > 0))
-    if first:
-        yield (
-            f"No plant is seen before age {age[first]:g}, so the table takes it that none retired younger. "
-            "That overstates the life."
-        )
+    yield from unseen_youth(age, surviving, first)
     if np.any(unseen := ((exposures == 0) & (surviving > 0))[first:-1]):
         yield f"No plant is exposed at age {age[first:-1][unseen][0]:g}. The table is flat wherever none is."
     if np.any(over := retirements > exposures + IMMATERIAL * exposures.max()):
-        yield (
+        note = (
             f"Retirements exceed the exposures at age {age[over][0]:g}, since plant came in and retired within one "
-            "year. No ratio was allowed above 1."
+            "year. No ratio was allowed above 1. Book such a transfer in the year before its retirement."
         )
+        yield graded(note, is_early_collapse(surviving))
     if np.any(rises := np.diff(surviving) > NEGLIGIBLE):
         yield f"The share surviving rises after age {age[:-1][rises][0]:g}."
 
@@ -148,7 +163,14 @@ def _table_doubts(age: Floats, exposures: Floats, retirements: Floats, surviving
 def _record_doubts(ledger: PlantLedger, years: Floats, experience: YearSpan) -> Iterator[str]:
     quiet = np.intersect1d(ledger.quiet_years, years)
     if len(quiet):
-        yield f"The ledger has no rows for {years_text(quiet)}, so no retirements were counted then."
+        note = f"The ledger has no rows for {years_text(quiet)}, so no retirements were counted then."
+        # An account that retires plant of several vintages every year does not fall silent.
+        busy = np.append(0, np.cumsum(np.count_nonzero(ledger.retired, axis=0) >= 3))
+        at = (quiet - ledger.year[0]).astype(np.intp)
+        if np.any(busy[at] - busy[np.maximum(at - _BUSY_YEARS, 0)] == _BUSY_YEARS):
+            remedy = "Add those years' rows or, if the ledger ends earlier, give that year as `study_year`."
+            note = Caution(f"{note} The years before had many, so the life comes out too long. {remedy}")
+        yield note
     if experience[1] is not None and experience[1] > ledger.year[-1]:
         yield f"The experience band ends with the ledger, in {ledger.year[-1]:.0f}. The option `study_year` extends it."
     # Additions are often on record for longer than retirements are.
@@ -158,7 +180,7 @@ def _record_doubts(ledger: PlantLedger, years: Floats, experience: YearSpan) -> 
     before = np.isin(ledger.year, years) & (ledger.year < ledger.year[start])
     missed = np.sum(ledger.exposed[:, before] * _rate(*later)[interval[:, before]])
     if before.sum() >= 5 and missed > 0.05 * ledger.retirements.sum() > 0:
-        yield (
+        yield Caution(
             f"No retirement is on record before {ledger.year[start]:.0f}, though later years suggest some. If none "
             f"were kept until then, give the option `experience=({ledger.year[start]:.0f}, None)`."
         )

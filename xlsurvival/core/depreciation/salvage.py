@@ -7,11 +7,14 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, require, same_length
 from xlsurvival.core.depreciation.plant import money_column
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import ratio, sums
 from xlsurvival.core.numerics.tolerances import ROUNDING
 from xlsurvival.core.years import YearSpan, check_span, within, year_column, years_text
+
+_MOST_REMOVAL = 5  # times the cost retired
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,13 @@ def salvage_history(
     ]
     if len(absent := np.setdiff1d(every, year)):
         notes.append(f"There is no row for {years_text(absent)}. Moving averages count no activity then.")
+    if gross.sum() > retired.sum() or cost.sum() > _MOST_REMOVAL * retired.sum():
+        note = (
+            f"Salvage is {gross.sum() / retired.sum():.0%} of the cost retired, and removal "
+            f"{cost.sum() / retired.sum():.0%}. Check that the columns are retirements, salvage and removal in that "
+            "order, and all in one unit."
+        )
+        notes.append(Caution(note))
     if np.any(retired < 0):
         notes.append(f"Retirements have the opposite sign in {years_text(every[retired < 0])}: taken as reversals.")
     return SalvageHistory(

@@ -8,17 +8,19 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, Mask, check_choice, non_negative, positive, require
 from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.curves.doubts import outlived, years_doubts
 from xlsurvival.core.depreciation.lives import average_life_group, equal_life_group
 from xlsurvival.core.depreciation.plant import aged_plant, money_column, money_text
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import ratio
 from xlsurvival.core.numerics.tolerances import IMMATERIAL, LAST_DIGIT, NEGLIGIBLE, ROUNDING
-from xlsurvival.core.years import check_span, years_text
+from xlsurvival.core.years import check_span, study_year_doubts, years_text
 
 PROCEDURES = ("ALG", "ELG")
 TECHNIQUES = ("remaining life", "whole life", "amortization")
-_LONGEST = 500  # years: a longer life is probably in another unit
+_MID_YEAR = 6
 _ENDING = 0.5  # years: a vintage with less life than this has first call on the book reserve
 
 
@@ -73,7 +75,7 @@ def depreciation_schedule(
     procedure: str = "ALG",
     technique: str = "remaining life",
     final_year: int | None = None,
-    final_month: int = 6,
+    final_month: int = _MID_YEAR,
     min_remaining_life: float = 0.0,
     true_up_years: float | None = None,
     slices: bool = False,
@@ -146,23 +148,30 @@ def depreciation_schedule(
         accrual = rounded(accrual, 0)
 
     vintage = study_year + 0.5 - age
-    notes = [*_doubts(net_salvage, book, base.sum(), theoretical, book_reserve is not None), *_life_doubts(life)]
+    notes = [
+        *_doubts(net_salvage, book, base.sum(), theoretical, book_reserve is not None),
+        *study_year_doubts(study_year, vintage),
+    ]
+    notes += years_doubts(curve, interim=final_year is not None)
     if cost[expired := (remaining == 0) & (cost > 0)].sum() > IMMATERIAL * cost.sum() and technique != "amortization":
         fate = (
             'Whole life goes on accruing on them, as `technique="amortization"` would not.'
             if technique == "whole life"
             else "They have no remaining life, and first call on the reserve."
         )
-        notes.append(
-            f"Vintages {years_text(vintage[expired])} ({cost[expired].sum() / cost.sum():.1%} of cost) have outlived "
-            f"the curve. {fate}"
-        )
+        share = cost[expired].sum() / cost.sum()
+        note = f"Vintages {years_text(vintage[expired])} ({share:.1%} of cost) have outlived the curve. {fate}"
+        notes.append(outlived(note, share))
     if (
         technique != "remaining life"
         and true_up_years is None
         and abs(book - theoretical.sum()) > IMMATERIAL * base.sum()
     ):
         notes.append(f"Under {technique} the book reserve changes no accrual. The option `true_up_years` would.")
+    if final_year is None and final_month != _MID_YEAR:
+        notes.append(Caution("The option `final_month` changes nothing here. Give `final_year` too."))
+    if true_up_years is not None and book_reserve is None:
+        notes.append(Caution("The option `true_up_years` changes nothing here. Give the book reserve too."))
     columns = vintage, cost, theoretical, allocated, future, remaining, accrual, age, life, reserve_ratio
     return Schedule(*columns, float(book), float(composite), tuple(notes))
 
@@ -232,12 +241,6 @@ def _in_proportion(theoretical: Floats, base: float) -> bool:
     return bool(np.all(theoretical >= 0) and theoretical.sum() > NEGLIGIBLE * base)
 
 
-def _life_doubts(life: Floats) -> Iterator[str]:
-    if life.max() > _LONGEST:
-        remedy = "If the curve is in days or hours, use `accelerated_life` on it."
-        yield f"The average life is {life.max():,.0f} years. {remedy}"
-
-
 def _doubts(net_salvage: float, book: float, base: float, theoretical: Floats, booked: bool) -> Iterator[str]:
     if net_salvage <= -1:
         yield (
@@ -248,14 +251,22 @@ def _doubts(net_salvage: float, book: float, base: float, theoretical: Floats, b
         yield "Some theoretical reserves are negative: on this curve, survivors have longer to live than new plant."
     if not booked:
         return
+    remedy = "Check that it is this account's, and in the same unit as the costs, such as thousands."
     if book > base:
-        yield (
+        note = (
             f"The book reserve exceeds the depreciable base by {money_text(book - base)}. The account is fully "
             "accrued, and that excess is not allocated."
         )
+        yield Caution(f"{note} {remedy}") if book > 1.5 * base else note
     elif not _in_proportion(theoretical, base):
         yield "This curve gives theoretical reserves of 0 or less, so the imbalance was shared in proportion to cost."
     if book < 0:
-        yield "The book reserve is negative, a debit balance. If it is the usual credit, give it as a positive amount."
+        yield Caution(
+            "The book reserve is negative, a debit balance. If it is the usual credit, give it as a positive amount."
+        )
     elif 0 < book <= 1 and base > 100:
-        yield f"The book reserve is an amount of money, and was read as {book:g}, not as a share of cost."
+        yield Caution(
+            f"The book reserve is an amount of money, and was read as {book:g}. For a share, multiply by the cost."
+        )
+    elif 0 < book < 0.01 * theoretical.sum():
+        yield Caution(f"The book reserve is under 1% of the theoretical one, {theoretical.sum():,.0f}. {remedy}")

@@ -12,12 +12,14 @@ import numpy as np
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, positive, require
 from xlsurvival.core.curves import IOWA_TYPES, Iowa, SurvivorCurve
+from xlsurvival.core.doubts import Caution, graded
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.life_search import Misfit, dips, minima
 from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE
 
 AT_LIMIT, STAND_IN = "life at the limit of the search", "stand-in"
 _BLOCK = 50_000
+_FAR_APART = 3
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Candidates:
         require(isinstance(self.types, Collection) and not isinstance(self.types, str), "types", "Give a list.")
         named = isinstance(own := self.own or {}, Mapping) and all(isinstance(c, SurvivorCurve) for c in own.values())
         require(named, "own_curves", "Give curves by their names, as a dict.")
-        shapes: dict[str, SurvivorCurve] = {name: Iowa(name, 1.0) for name in self.types}
+        shapes: dict[str, SurvivorCurve] = {each.name: each for each in (Iowa(name, 1.0) for name in self.types)}
         limits.check_limit(len(own), limits.OWN_CURVES, "curves", "Select fewer.", "own_curves")
         for name, curve in own.items():
             if curve.stops_early:
@@ -148,11 +150,16 @@ def winner_doubts(ranked: Sequence[Trial], errors: Floats, tie: float) -> Iterat
     best = ranked[0]
     if isinstance(best.curve, Iowa):
         yield from best.curve.notes
+    remedy = "Choose the curve by judgement, or from like plant."
     if best.at_limit:
-        yield f"The best life, {best.life:.4g}, is at the limit of the search, so the data do not settle it."
+        yield Caution(
+            f"The best life, {best.life:.4g}, is at the limit of the search, so the data do not settle it. "
+            f"Widen min_life and max_life if you gave them. {remedy}"
+        )
     lives = [trial.life for trial, error in zip(ranked, errors, strict=True) if error <= errors[0] * 1.25 + tie]
     if max(lives) > 1.25 * min(lives):
-        yield (
+        note = (
             f"The data cannot tell the curves apart: {len(lives)} fit about equally well, with lives from "
-            f"{min(lives):,.1f} to {max(lives):,.1f}."
+            f"{min(lives):,.1f} to {max(lives):,.1f}. {remedy}"
         )
+        yield graded(note, max(lives) > _FAR_APART * min(lives))

@@ -10,6 +10,7 @@ from xlsurvival.core.checks import Floats, check_choice, one_row_each, require, 
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.depreciation.plant import money_column, money_text
 from xlsurvival.core.depreciation.search import Candidates, Trial, trials, winner_doubts
+from xlsurvival.core.doubts import Caution, graded
 from xlsurvival.core.errors import InputError, NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
@@ -18,6 +19,7 @@ from xlsurvival.core.years import YearSpan, check_span, within, year_column, yea
 SPR_METHODS = ("balances", "retirements")
 _FEWEST_TESTS = 3
 _SLIP = 1e-4  # of a balance: what rounding in the books may leave
+_MATERIAL = 0.02  # of the largest balance
 _MOST_OPENING = 0.1  # of the mean tested balance
 
 
@@ -104,11 +106,13 @@ def _retirements(added: Floats, balance: Floats) -> Floats:
 
 
 def _inflows(year: Floats, added: Floats, balance: Floats) -> Iterator[str]:
-    if np.any(gained := _retirements(added, balance)[1:] < -_SLIP * np.nanmax(balance)):
-        yield (
+    gains = -_retirements(added, balance)[1:]
+    if np.any(gained := gains > _SLIP * np.nanmax(balance)):
+        note = (
             f"The balance grows by more than the additions in {years_text(year[1:][gained])}. Check that balances are "
             "at the end of each year, and count plant that was transferred in among the additions."
         )
+        yield graded(note, gains[gained].sum() > _MATERIAL * np.nanmax(balance))
 
 
 def spr_fit(
@@ -196,13 +200,20 @@ def spr_fit(
     experience = np.array([trial.curve.failure(ages[-1] - np.argmax(added > 0)) for trial in ranked])
     notes += winner_doubts(ranked, errors, tie=0.0005)
     if method == "balances" and errors[0] > 1 / 25:
-        notes.append(f"No curve fits well: the best conformance index is {1 / errors[0]:.0f}, and below 25 is poor.")
-    if ranked[0].life < 2:
-        notes.append("The best life is under 2 years. Check that balances holds the plant in service, not retirements.")
-    if experience[0] < 0.5:
-        notes.append(
-            f"The best curve retires only {experience[0]:.0%} of the oldest vintage: the history is too short."
+        note = (
+            f"No curve fits well: the best conformance index is {1 / errors[0]:.0f}, and below 25 is poor. Check the "
+            "history for slips and transfers, or test only its later years with the option `band`."
         )
+        notes.append(Caution(note))
+    if ranked[0].life < 2:
+        note = "The best life is under 2 years. Check that balances holds the plant in service, not retirements."
+        notes.append(Caution(note))
+    if experience[0] < 0.5:
+        note = (
+            f"The best curve retires only {experience[0]:.0%} of the oldest vintage: the history is too short. "
+            "Choose the curve by judgement, or from like plant."
+        )
+        notes.append(graded(note, experience[0] < 0.25))
     missed = ["total not matched"] if not candidates.life_step else []
     return SprFit(
         type=np.array([trial.name for trial in ranked], dtype=object),

@@ -11,12 +11,15 @@ from numpy.typing import ArrayLike
 from xlsurvival.core import limits
 from xlsurvival.core.checks import require
 from xlsurvival.core.curves import IOWA_TYPES
+from xlsurvival.core.curves.iowa_constants import OTHER_NAMES
+from xlsurvival.core.doubts import gravest_first
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.lifetimes.delay import delayed, fit_delay
 from xlsurvival.core.lifetimes.estimates import DeltaMethod, LifeFit
 from xlsurvival.core.lifetimes.iowa import IowaSearch, condensed
 from xlsurvival.core.lifetimes.likelihood import LAW_FAMILIES, LawFamily, Likelihood
+from xlsurvival.core.lifetimes.misfit import misfit_doubts
 from xlsurvival.core.lifetimes.sample import SAME_AGE, Intervals, Sample, as_sample
 from xlsurvival.core.numerics.arithmetic import dot
 from xlsurvival.core.product_limit import deviate
@@ -53,6 +56,16 @@ class Ranking(Framed):
         )
         return replace(best, notes=(*best.notes, note))
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Those of the best fit."""
+        return self.best.notes
+
+    def with_notes(self, notes: tuple[str, ...]) -> "Ranking":
+        """Those that the best fit lacks concern the records, and so go to every fit."""
+        further = tuple(note for note in notes if note not in self.notes)
+        return replace(self, fits=tuple(replace(fit, notes=gravest_first(further + fit.notes)) for fit in self.fits))
+
     def columns(self) -> dict[str, Any]:
         rows = [(fit.model, fit.curve.text, fit.log_likelihood, fit.aic, fit.curve.mean) for fit in self.fits]
         return dict(zip(("model", "curve", "log_likelihood", "aic", "mean"), zip(*rows, strict=True), strict=True))
@@ -82,7 +95,7 @@ def life_fit(
         >>> round(life_fit(Sample.from_ages([2, 4, 6], [1, 1, 0]), "exponential").curve.mean, 6)
         6.0
     """
-    if str(model) not in MODELS + _TYPES:
+    if str(model) not in (*MODELS, *_TYPES, *OTHER_NAMES):
         reason = "An SQ curve retires every unit at one age, so it has no likelihood. " if str(model) == "SQ" else ""
         raise InputError(f"{reason}Give {', '.join(MODELS)}, or an Iowa type such as R2.5.", "model")
     require(not delay or model in ("weibull", "best"), "delay", _ONLY_WEIBULL)
@@ -211,7 +224,7 @@ def _fit_family(family: LawFamily, sample: Sample, delay: Delay, z: float) -> Li
 
 def _noted(fit: LifeFit, sample: Sample) -> LifeFit:
     """Add the doubts that any model may deserve."""
-    notes = [*sample.notes, *fit.notes]
+    notes = [*sample.notes, *fit.notes, *misfit_doubts(fit.curve, sample)]
     if sample.retirements < _FEW_RETIREMENTS:
         notes.append(f"With so few retirements ({sample.retirements:g}), the estimates and their limits are rough.")
     at_zero, at_entry, at_end = fit.curve.survival([0, sample.first_entry, sample.oldest])

@@ -71,7 +71,7 @@ def grouped_table(
     require(
         len(age) > 1, "ages", "One interval has no end. Add a row for the age at which it ends, with its survivors."
     )
-    notes = ["Rows with the same age were added up."] if len(age) < len(starts) else []
+    notes = ["Rows with the same age were added up. Check that none is a duplicate."] if len(age) < len(starts) else []
     gone, lost = sums(row, gone), sums(row, lost)
     # The row after the last units closes their interval. Of later ages nothing is known.
     rows = slice(np.flatnonzero(gone + lost)[-1] + 2)

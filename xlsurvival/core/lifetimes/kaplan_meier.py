@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, check_confidence, non_negative, one_number, require
 from xlsurvival.core.curves import Tabulated
+from xlsurvival.core.doubts import graded
 from xlsurvival.core.errors import InputError, NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.lifetimes.estimates import Estimate
 from xlsurvival.core.lifetimes.sample import SAME_AGE, Group, Sample, as_sample
 from xlsurvival.core.numerics.arithmetic import dot
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
-from xlsurvival.core.product_limit import deviate, greenwood, log_log_limits
+from xlsurvival.core.product_limit import deviate, greenwood, is_early_collapse, is_wide_gap, log_log_limits
 
 _HALF = 0.5 + 100 * ROUNDING  # a product that is one half may come out a hair above it
 
@@ -85,8 +86,13 @@ class KaplanMeier(Framed):
     @property
     def restricted_mean(self) -> float:
         """The area under the curve, up to the oldest age on record."""
-        self._trust(len(self.age) - 1)
-        return float(self.age[0] + dot(np.diff(self.age), self.survival[:-1]))
+        return self.mean_to(self.age[-1])
+
+    def mean_to(self, age: float) -> float:
+        """The area under the curve up to any age that the records reach: the mean service given by then."""
+        last = self.at(age).value
+        ages = np.minimum(self.age, age)
+        return float(ages[0] + dot(np.diff(ages), self.survival[:-1]) + (age - ages[-1]) * last)
 
     @property
     def mean(self) -> float:
@@ -165,7 +171,7 @@ def kaplan_meier(
     require(not len(sample.within.weight), "sample", "This holds intervals. Give exact ages, or fit a curve.")
     check_confidence(confidence)
     gone, lost, entered = sample.retired.merged(), sample.censored.merged(), sample.entered.merged()
-    notes = [*sample.notes, *_unwatched(gone, lost, entered, sample.first_entry, start or 0.0)]
+    gaps = _gaps(gone, lost, entered, max(sample.first_entry, start or 0.0))
     if start is not None:
         non_negative(start, "start")
         gone, lost = (group.where(group.age > start * (1 + SAME_AGE)) for group in (gone, lost))
@@ -183,27 +189,46 @@ def kaplan_meier(
         whole = all(np.array_equal(group.weight, np.floor(group.weight)) for group in (gone, lost, entered))
         at_risk = retired + np.where(staying > (0 if whole else ROUNDING) * at_risk, staying, 0.0)
     _, survival, error = greenwood(at_risk, retired)
+    notes = [*sample.notes, *_unwatched(age, survival, gaps, sample.first_entry, start or 0.0)]
     if problem := _collapse(age, survival):
-        notes.append(problem)
+        notes.append(graded(problem, is_early_collapse(survival)))
     if survival[-1] > _HALF:
         notes.append(f"Survival stops at {survival[-1]:.1%}, so the median life lies beyond the data.")
     units = float(retired.sum() + lost.weight.sum())
     return KaplanMeier(age, at_risk, retired, censored, survival, error, units, confidence, plain_limits, tuple(notes))
 
 
-def _unwatched(gone: Group, lost: Group, entered: Group, first_entry: float, start: float) -> list[str]:
-    """Notes on the ages at which no unit was under observation."""
-    notes = []
-    if first_entry > start:
-        notes.append(f"No unit was observed before age {first_entry:g}, so survival is among those that reach it.")
-    entries = entered.age[entered.age > max(first_entry, start)]
+def _gaps(gone: Group, lost: Group, entered: Group, start: float) -> tuple[Floats, Floats]:
+    """The ages at which observation broke off, and those at which it began again."""
+    entries = entered.age[entered.age > start]
     if len(entries):
-        gaps = entries[entered.reaching(entries) >= (gone.reaching(entries) + lost.reaching(entries)) * (1 - ROUNDING)]
-        if len(gaps):
-            since = max(group.age[group.age < gaps[0]].max(initial=0) for group in (gone, lost))
-            others = f", nor in {len(gaps) - 1:,} later gaps" if len(gaps) > 1 else ""
-            notes.append(
-                f"No unit was observed between ages {since:g} and {gaps[0]:g}{others}. "
-                "None is taken to have retired there, which overstates survival."
-            )
+        entries = entries[
+            entered.reaching(entries) >= (gone.reaching(entries) + lost.reaching(entries)) * (1 - ROUNDING)
+        ]
+    if not len(entries):
+        return entries, entries
+    left = np.sort(np.concatenate([[0.0], gone.age, lost.age]))
+    return left[np.searchsorted(left, entries * (1 + SAME_AGE), side="right") - 1], entries
+
+
+def _unwatched(
+    age: Floats, survival: Floats, gaps: tuple[Floats, Floats], first_entry: float, start: float
+) -> list[str]:
+    """Notes on the ages at which no unit was under observation."""
+    since, until = gaps
+    if first_entry <= start and not len(until):
+        return []
+    notes, area = [], age[0] + dot(np.diff(age), survival[:-1])
+    remedy = "Fit a curve with `life_fit`, which allows for it."
+    if first_entry > start:
+        note = f"No unit was observed before age {first_entry:g}, so survival is among those that reach it. {remedy}"
+        notes.append(graded(note, is_wide_gap(first_entry - start, area - start)))
+    if len(until):
+        others = f", nor in {len(until) - 1:,} later gaps" if len(until) > 1 else ""
+        note = (
+            f"No unit was observed between ages {since[0]:g} and {until[0]:g}{others}. "
+            f"None is taken to have retired there, which overstates survival. {remedy}"
+        )
+        levels = np.append(1.0, survival)[np.searchsorted(age, since, side="right")]
+        notes.append(graded(note, is_wide_gap(dot(until - since, levels), area - start)))
     return notes

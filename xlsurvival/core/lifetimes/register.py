@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, Mask
 from xlsurvival.core.frames import Framed
-from xlsurvival.core.lifetimes.late_start import late_start_notes
+from xlsurvival.core.lifetimes.register_doubts import register_doubts
 from xlsurvival.core.service_ages import DAYS_A_YEAR, YearOrDay, service_ages, years_of
 
 
@@ -98,5 +98,5 @@ def register_ages(
         end = np.where(units.removed, (earliest + np.minimum(units.end + 1, survey)) / 2, survey)
         age, entry = end - start, np.maximum(records - start, 0.0)
     vintage = years_of(units.start) if units.dated else np.floor(units.start)
-    notes = *units.notes, *late_start_notes(units)
+    notes = *units.notes, *register_doubts(units)
     return RegisterAges(age, units.removed, entry, units.quantity, vintage, notes)

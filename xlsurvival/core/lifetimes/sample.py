@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from xlsurvival.core.checks import Floats, Mask, column, floats, require, same_length
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.arithmetic import sums
+from xlsurvival.core.strays import stray_ages
 
 # Ages closer than this, relatively, are one age: 2010.3 - 2001.1 and 2012.4 - 2003.2 differ only by rounding.
 SAME_AGE = 1e-11
@@ -199,7 +200,7 @@ def _observed(
             notes.append(f"Rows left out as never at risk, since they end at their entry age: {unseen.sum():,}.")
     if not weight.any():
         raise InputError("No unit was ever under observation. Check the quantities and the entry ages.", name)
-    return Group(age, weight), entry, tuple(notes)
+    return Group(age, weight), entry, (*notes, *stray_ages(age, weight, name))
 
 
 def _entries(rows: Group, entry: Floats | None) -> tuple[Group, float]:

@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, from_zero, non_negative, positive
 from xlsurvival.core.curves import Lognormal, SurvivorCurve
+from xlsurvival.core.curves.doubts import typical_life
 from xlsurvival.core.curves.proportional import innermost
-from xlsurvival.core.errors import InputError, NoAnswerError, NotReachedError
+from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.maintenance.doubts import cost_doubts, downtime_doubts
 from xlsurvival.core.maintenance.policies import MinimalRepair, Renewal
 from xlsurvival.core.numerics.tolerances import ROUNDING
 
@@ -64,18 +66,11 @@ def _rates(policy: Renewal | MinimalRepair, tau: ArrayLike) -> Floats:
         return policy.rate(from_zero(tau, "tau"))[()]
 
 
-def _typical_life(curve: SurvivorCurve) -> float:
-    try:
-        return curve.median
-    except NotReachedError:
-        return curve.max_age
-
-
 def _policy(
     curve: SurvivorCurve, failure_cost: float, planned_cost: float, force: float, minimal_repair: bool
 ) -> Renewal | MinimalRepair:
     costs = non_negative(failure_cost, "failure_cost"), non_negative(planned_cost, "planned_cost")
-    if non_negative(force, "force") and 20 / force < _typical_life(curve) < math.inf:
+    if non_negative(force, "force") and 20 / force < typical_life(curve) < math.inf:
         raise InputError(
             "At this rate, a cost at the median life is worth less than 1e-8 of itself. "
             "If the curve is not in years, say so, as in `units_per_year=8760`.",
@@ -152,6 +147,7 @@ def best_availability(curve: SurvivorCurve, repair_time: float, pm_time: float) 
     """
     policy = Renewal(curve, non_negative(repair_time, "repair_time"), positive(pm_time, "pm_time"))
     tau, downtime, never, notes = _best(policy)
+    notes += tuple(downtime_doubts(curve, repair_time, pm_time))
     return AvailabilityPlan(tau, 1 / (1 + downtime), 1 / (1 + never), policy.failures(tau), notes)
 
 
@@ -238,5 +234,6 @@ def best_cost(
     """
     policy = _policy(curve, failure_cost, positive(planned_cost, "planned_cost"), force, minimal_repair)
     tau, rate, never, notes = _best(policy)
+    notes += () if minimal_repair else tuple(cost_doubts(failure_cost, planned_cost))
     saving = max(1 - rate / never, 0.0) if never else 0.0
     return CostPlan(tau, rate, never, saving, policy.failures(tau), rate / force if force else math.inf, notes)

@@ -7,13 +7,15 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, one_row_each, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.curves.doubts import years_doubts
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.mortality.amounts import keep_total_by_vintage, one_amount, plant_amounts, repeats_note
 from xlsurvival.core.mortality.matching import CurveOrName, Rates, match_one, shape_of, with_own_life
 from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
-from xlsurvival.core.years import year_column, years_text
+from xlsurvival.core.years import study_year_doubts, year_column, years_text
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ def age_balance(
     for name, value in (("share", share), ("older_share", older_share)):
         require(0 <= (value or 0) <= 1, name, "{:g} is not a share. For 20% give 0.2.", value or 0)
 
-    notes = repeats_note(vintage, "vintage")
+    notes = [*repeats_note(vintage, "vintage"), *study_year_doubts(year, vintage), *years_doubts(curve)]
     if added is None:
         one_row_each(vintage, "vintages", "Vintage {:g} is given twice. Keep one row.")
     if len(gaps := np.setdiff1d(np.arange(max(vintage.min(), year - 3000), year), vintage)):
@@ -111,13 +113,17 @@ def age_balance(
             raise NoAnswerError("Nothing of these vintages survives on this curve. Give a longer life.", "curve")
         spread = spread / spread.sum() * total if total else spread * 0
         if added is not None and (grown := spread > added * (1 + NEGLIGIBLE)).any():
-            notes.append(f"More plant is given to {years_text(vintage[grown])} than was added. Try a longer life.")
+            note = f"More plant is given to {years_text(vintage[grown])} than was added. Try a longer life."
+            notes.append(Caution(note))
 
     if (rest := balance - spread.sum()) > NEGLIGIBLE * balance:
         lump = vintage.min() - 1 if lump_vintage is None else lump_vintage
         problem = f"{{:g}} is not before the earliest vintage. Give a year before {vintage.min():g}."
         require(lump < vintage.min(), "lump_vintage", problem, lump)
         vintage, spread = np.append(vintage, lump), np.append(spread, rest)
+    elif lump_vintage is not None:
+        note = "The option `lump_vintage` changes nothing, since no plant is left over. Give a `share` below 1."
+        notes.append(Caution(note))
     if whole_units:
         spread = keep_total_by_vintage(spread, vintage)
     return Opening(vintage, spread, used, "" if used else no_life, tuple(notes))

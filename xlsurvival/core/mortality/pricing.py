@@ -22,6 +22,7 @@ class Priced(Framed):
     units: Floats
     unit_cost: Floats
     money: Floats
+    notes: tuple[str, ...] = ()
 
     @property
     def average_unit_cost(self) -> float:

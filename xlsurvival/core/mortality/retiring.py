@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.curves.doubts import outlived, years_doubts
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.mortality.amounts import keep_total_by_vintage, one_amount, plant_amounts, repeats_note
 from xlsurvival.core.mortality.matching import CurveOrName, Rates, match_one, shape_of, stated_life, with_own_life
 from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.numerics.tolerances import ROUNDING
-from xlsurvival.core.years import one_year, year_column, years_text
+from xlsurvival.core.years import one_year, study_year_doubts, year_column, years_text
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def retire(
     require(vintage <= year, "vintages", problem, vintage)
 
     years_old, row = np.unique(year - vintage, return_inverse=True)
-    notes = repeats_note(vintage, "vintage")
+    notes = [*repeats_note(vintage, "vintage"), *study_year_doubts(year, vintage), *years_doubts(curve)]
     used: SurvivorCurve | None
     if actual is None:
         used = with_own_life(curve, "or give the actual retirements")
@@ -104,7 +105,8 @@ def retire(
         used = shape_of(curve, found.life) if found.life > 0 else None
         notes += [doubt] if doubt else []
     if used and (expired := (year - vintage - 0.5 >= used.max_age) & (balance > 0)).any():
-        notes.append(f"Plant of {years_text(vintage[expired])} has outlived the curve, so all of it retires.")
+        note = f"Plant of {years_text(vintage[expired])} has outlived the curve, so all of it retires."
+        notes.append(outlived(note, balance[expired].sum() / balance.sum()))
 
     retired = keep_total_by_vintage(balance * rate, vintage) if whole_units else balance * rate
     ending = balance - retired

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, column, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.curves.doubts import years_doubts
+from xlsurvival.core.doubts import prefixed
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.mortality.adjusting import Adjustment, by_vintage, changes_by_year
@@ -187,6 +189,7 @@ def simulate(
     ending = survivors.sum(axis=0)
     overall, doubt = _one_life(every, exposed, float(np.nansum(recorded)))
     notes = repeats_note(given, "year") + repeats_note(old, "opening vintage") + _doubts(every)
+    notes += [note for each in dict.fromkeys(record.curve for record in every) for note in years_doubts(each)]
     return Simulation(
         year,
         np.append(start.sum(), ending[:-1]),
@@ -199,7 +202,7 @@ def simulate(
         every,
         overall,
         "" if overall else doubt,
-        (*notes, f"Over all years: {doubt}") if overall and doubt else tuple(notes),
+        (*notes, prefixed("Over all years: ", doubt)) if overall and doubt else tuple(notes),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from xlsurvival.core.checks import Floats, require
+from xlsurvival.core.doubts import prefixed
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
@@ -100,7 +101,9 @@ def compare(first: ReplacedUnits, second: ReplacedUnits) -> LogisticComparison:
     error = np.sqrt(residuals @ residuals / freedom * leverage)
     t = float(shift / error) if error > ROUNDING else np.nan
     notes = tuple(
-        f"{name} group: {note}" for name, each in zip(("First", "Second"), fits, strict=True) for note in each.notes
+        prefixed(f"{name} group: ", note)
+        for name, each in zip(("First", "Second"), fits, strict=True)
+        for note in each.notes
     )
     p_value = float(2 * special.stdtr(freedom, -abs(t)))
     return LogisticComparison(*fits, fits[0].median - fits[1].median, t, p_value, freedom, notes)

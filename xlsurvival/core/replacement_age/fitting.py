@@ -1,5 +1,6 @@
 """The logistic survivor curve of one sample."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +9,17 @@ from numpy.typing import ArrayLike
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, positive
 from xlsurvival.core.curves import Logistic
+from xlsurvival.core.doubts import graded
 from xlsurvival.core.errors import NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.lifetimes.likelihood import LAW_FAMILIES, Likelihood
+from xlsurvival.core.lifetimes.sample import Sample
 from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.product_limit import deviate
 from xlsurvival.core.replacement_age.sample import BEYOND, ReplacedUnits, reach, rounded
 
 _MANY_UNITS = 400
+_FAR_LIKELIER, _APART = 4.0, 0.8  # in log-likelihood, and in standard errors
 
 
 @dataclass(frozen=True)
@@ -133,11 +138,14 @@ def fit(sample: ReplacedUnits | ArrayLike) -> LogisticFit:
         notes.append(
             f"The log odds are far from a line (R squared {r_squared:.2f}). Look for stray ages in the Points."
         )
-    if abs(median - sample_median) > max(0.01 * sample_median, 2 * error):
-        notes.append(
-            f"The fitted median, {median:.3g}, stands apart from the sample's own, {sample_median:.3g}: the ages are "
-            "skewed, or their tails are not logistic. Quote the Sample median with its limits, or try `life_fit`."
+    skewed = _is_skewed(sample, error)
+    if skewed or abs(median - sample_median) > max(0.01 * sample_median, 2 * error):
+        note = (
+            f"The ages are skewed, or their tails are not logistic, so the fitted median, {median:.3g}, and its limits "
+            f"may be off. Quote the Sample median, {sample_median:.3g}, with Sample lower and Sample upper, which hold "
+            "whatever the shape."
         )
+        notes.append(graded(note, skewed))
     elif sample.units > max(_MANY_UNITS, 10 * line.points):
         notes.append(
             f"With {sample.units:,} units at only {line.points} ages, the few in the tails steer the line, and its "
@@ -146,3 +154,22 @@ def fit(sample: ReplacedUnits | ArrayLike) -> LogisticFit:
     if (at_once := float(curve.failure(0.0))) > 0.05:
         notes.append(f"The fitted curve has {at_once:.0%} of the units replaced at age 0.")
     return LogisticFit(median, error, -median * slope, slope, r_squared, sample_median, curve, sample, tuple(notes))
+
+
+def _is_skewed(sample: ReplacedUnits, error: float) -> bool:
+    """Whether a skewed curve is far likelier than a logistic one, and has its mean well apart from its median.
+
+    The line's median follows the mean of such a curve, and so is off by about that much.
+    """
+    ages = np.maximum(sample.age, sample.age[sample.age > 0][0] / 4)
+    records = Sample.from_ages(ages, quantity=sample.count * sample.weight * sample.worth / sample.units)
+    fits = []
+    with np.errstate(all="ignore"), suppress(NoAnswerError):
+        for name in ("Logistic", "Weibull", "Lognormal"):
+            likelihood = Likelihood(next(family for family in LAW_FAMILIES if family.name == name), records)
+            peak = likelihood.maximum()
+            fits.append((peak.value, likelihood.curve(peak.theta)))
+    if len(fits) < 2:
+        return False
+    height, curve = max(fits[1:], key=lambda fit: fit[0])
+    return bool(height > fits[0][0] + _FAR_LIKELIER and abs(curve.mean - curve.median) > _APART * error)

@@ -23,6 +23,7 @@ from xlsurvival.core.checks import (
 )
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, VANISHING
+from xlsurvival.core.strays import stray_ages
 
 Rounding: TypeAlias = Literal["nearest", "down", "up"]
 Counts: TypeAlias = NDArray[np.int64]
@@ -114,6 +115,7 @@ class ReplacedUnits:
         if step is not None:
             require(age.max() < 1e15 * positive(step, "step"), "step", "Give a longer step.")
         notes = _weight_notes(age, weight) if counts is None else []
+        notes += stray_ages(age, np.sign(weight) if np.any(weight % 1) else weight, f"{prefix}ages")
         if counts or (counts is None and np.all(weight % 1 == 0)):
             problem = "{:g} is not a whole number of units. Correct it, or give the option `counts=False`."
             require(weight % 1 == 0, f"{prefix}weights", problem, weight)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, column, require, same_length
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.stock.surveys import YearSeries, checked_series
@@ -78,7 +79,7 @@ def adjust_series(
     by_name: dict[str, Floats] = {}
     notes = []
     if (most := change.max()) >= 0.5:
-        notes.append(f"A change of {most:g} adds {most:.0%}. If it is a factor, give {most - 1:g}.")
+        notes.append(Caution(f"A change of {most:g} adds {most:.0%}. If it is a factor, give {most - 1:g}."))
     for row in range(len(change)):
         name = (names[row] if names is not None else None) or f"Adjustment {row + 1}"
         within = ~(years < first[row]) & ~(years > last[row])
@@ -87,7 +88,8 @@ def adjust_series(
             problem = f"This adjustment is applied twice to {years[twice][0]:g}. Give its rows separate years or names."
             raise InputError(problem, "names", row)
         if not within.any():
-            notes.append(f'"{name}" has a row that covers no year of the series, and so changes nothing.')
+            wording = "changes, <rows>: this covers no year of the series, and so changes nothing. Check its years."
+            notes.append(Caution.about("changes", [row], wording))
         sizes[within] = change[row]
     with np.errstate(over="ignore", invalid="ignore"):
         factors = np.cumprod([1 + np.nan_to_num(sizes) for sizes in by_name.values()], axis=0)

@@ -6,24 +6,27 @@ import numpy as np
 
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.doubts import Caution, graded, warnings_of
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.numerics.tolerances import IMMATERIAL, TINY
 from xlsurvival.core.stock.history import History
 from xlsurvival.core.stock.objective import DELAY, LIFE, SHAPE, Objective
 from xlsurvival.core.stock.precision import Figures, Scatter
 from xlsurvival.core.stock.surveys import Surveys
+from xlsurvival.core.strays import stray_amounts
 
 # Shares of the surveyed stock, at which there is a note and at which there is no answer.
 _EXCESS = 0.01, 0.15
 _MISS = 0.05, 0.5
-_OLDER = 0.02
+# Stock too old to be modeled: its share of one survey at which there is a note, and of them all for a warning.
+_OLDER = 0.02, 0.05
 # The upper limit of the mean life over its lower limit, likewise.
 _SPREAD = 2.0, 100.0
 _OLDER_AGES = 200
 
 
 def input_notes(surveys: Surveys) -> Iterator[str]:
-    """Assumed standard errors, and ages that fall between bins."""
+    """Assumed standard errors, ages that fall between bins, and totals that stand apart."""
     if surveys.assumed.all():
         yield "No standard errors were given, so each is taken as the square root of its count."
     elif surveys.assumed.any():
@@ -37,7 +40,12 @@ def input_notes(surveys: Surveys) -> Iterator[str]:
     gaps = (np.diff(years) == 0) & (first[1:] == last[:-1] + 2) & (last[1:] > first[1:])
     if gaps.any():
         at = gaps.argmax()
-        yield f'Age {last[at] + 1:g} is in no bin of {years[at]:g}. Mind that "over 20" starts at 21, and "20+" at 20.'
+        yield Caution(
+            f'Age {last[at] + 1:g} is in no bin of {years[at]:g}. Mind that "over 20" starts at 21, and "20+" at 20.'
+        )
+    totals = surveys.where(surveys.is_total)
+    for stray in warnings_of(stray_amounts(totals.years, totals.units, "stock")):
+        yield Caution.about("stock", totals.rows[stray.rows], stray.wording)
 
 
 def older_stock_notes(
@@ -54,13 +62,14 @@ def older_stock_notes(
     missing = early * np.maximum(served[end] - served[start], 0)
     surveys, survey = np.unique(years, return_inverse=True)
     share = np.bincount(survey, missing) / np.maximum(np.bincount(survey, missing + modeled), TINY)
-    if share.max() < _OLDER:
+    if share.max() < _OLDER[0]:
         return []
-    return [
+    note = (
         f"Stock shipped before {history.first_year} is not modeled. At the early rate of shipments it would be "
         f"{share.max():.0%} of the stock of {surveys[share.argmax()]:g}, which makes a fitted life too long. "
         "Add earlier shipments, even estimates, or drop early surveys."
-    ]
+    )
+    return [graded(note, missing.sum() >= _OLDER[1] * (missing + modeled).sum())]
 
 
 def _worst_share(surveys: Surveys, amounts: Floats) -> tuple[float, int]:
@@ -83,10 +92,11 @@ def judge_excess(surveys: Surveys, shipped: Floats) -> list[str]:
             int(surveys.rows[at]),
         )
     if share > _EXCESS[0] and (excess > 3 * surveys.standard_errors * ~surveys.assumed).any():
-        return [
+        note = (
             f"Some stock exceeds its shipments. In all {share:.0%} of it was never shipped, most in "
-            f"{surveys.name(at)}; used imports would do this, and make the life too long."
-        ]
+            f"{surveys.name(at)}, which makes the life too long. Add used imports to the shipments, or check that row."
+        )
+        return [Caution(note)]
     return []
 
 
@@ -104,7 +114,10 @@ def judge_residuals(surveys: Surveys, modeled: Floats, scatter: Scatter, relativ
     if scatter.too_large or (share > _MISS[0] and (relative or scatter.too_small)):
         beyond = "more than its standard errors allow, so the limits are widened" if scatter.too_large else "on average"
         worst = surveys.name(int(np.argmax(misses / surveys.standard_errors)))
-        yield f"The fit is poor. It misses the stock by {share:.1%}, {beyond}; the worst is {worst}."
+        note = f"The fit is poor. It misses the stock by {share:.1%}, {beyond}; the worst is {worst}."
+        yield graded(
+            f"{note} Check that figure, and the shipments behind it.", share > _MISS[0] * (2 - scatter.too_large)
+        )
     if scatter.too_small:
         yield (
             "The residuals are far smaller than the standard errors. If those are only weights, "
@@ -122,7 +135,7 @@ def why_undetermined(objective: Objective, best: Floats, ceiling: float, lower: 
     if best[LIFE] > objective.upper[LIFE] - IMMATERIAL or not upper.mean <= _SPREAD[1] * lower.mean:
         return (
             "These data do not determine the life: curves of very different means fit as well. "
-            "Add age bins or surveys, or fix the shape and delay with the options, as in `shape=2, delay=1`."
+            "Add age bins or surveys, or assume a shape and a delay, as in `shape=2, delay=1`."
         )
     return None
 
@@ -131,7 +144,15 @@ def parameter_notes(objective: Objective, best: Floats, lower: Figures, upper: F
     """Parameters that the data leave open, or that rest on a bound."""
     on_lower, on_upper = objective.free & (np.abs(best - np.array([objective.lower, objective.upper])) < IMMATERIAL)
     if upper.mean > _SPREAD[0] * lower.mean:
-        yield f"The mean life is poorly determined. Any from {lower.mean:.3g} to {upper.mean:.3g} fits these data."
+        yield Caution(
+            f"The mean life is poorly determined. Any from {lower.mean:.3g} to {upper.mean:.3g} fits these data. "
+            "Quote those limits, or add age bins or surveys."
+        )
+    if not objective.free[SHAPE]:
+        yield Caution(
+            f"The shape is fixed at {np.exp(best[SHAPE]):g}, and the limits hold only for that shape. If it is wrong, "
+            "the life may lie far outside them. Try other shapes and quote their range, or fit it from age bins."
+        )
     vague = {}
     if upper.shape > 3 * lower.shape:
         vague["shape"] = f"shapes from {lower.shape:.2g} to {upper.shape:.2g}"
@@ -140,11 +161,16 @@ def parameter_notes(objective: Objective, best: Floats, lower: Figures, upper: F
     if vague:
         yield (
             f"The data do not determine the {' or '.join(vague)}. They allow {' and '.join(vague.values())}, so "
-            "rely on the mean and median, or fix a parameter with the options."
+            "rely on the mean and median, whose limits allow for that."
         )
     if on_lower[DELAY]:
         yield f"The delay is on its lower bound of {best[DELAY]:g}."
     if on_lower[SHAPE] or on_upper[SHAPE]:
-        yield f"The shape is on its bound of {np.exp(best[SHAPE]):g}. A Weibull curve does not suit these data."
+        yield Caution(
+            f"The shape is on its bound of {np.exp(best[SHAPE]):g}. A Weibull curve does not suit these data. "
+            "Check them, or add age bins."
+        )
     if on_lower[LIFE]:
-        yield "The scale is on its lower bound. Most units seem to retire at once, so check the data and their units."
+        yield Caution(
+            "The scale is on its lower bound. Most units seem to retire at once, so check the data and their units."
+        )

@@ -8,6 +8,7 @@ import numpy as np
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, Mask, check_confidence, one_number, require
 from xlsurvival.core.curves import Weibull
+from xlsurvival.core.doubts import graded
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.stock import doubts
@@ -100,6 +101,17 @@ class Scenario:
 
 class Scenarios(Framed, tuple[Scenario, ...]):
     """A tuple of scenarios. Its table has a row for each, in which a `problem` stands for figures that are NaN."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Those of the fit to all the data."""
+        return getattr(self[-1].fit, "notes", ())
+
+    def with_notes(self, notes: tuple[str, ...]) -> "Scenarios":
+        """They go to the fit to all the data."""
+        *others, last = self
+        fit = last.fit.with_notes(notes) if isinstance(last.fit, StockFit) else last.fit
+        return Scenarios([*others, Scenario(last.name, fit)])
 
     def columns(self) -> dict[str, Any]:
         names = "scale", "shape", "delay", "mean", "median", "mean_lower", "mean_upper", "problem"
@@ -270,10 +282,11 @@ def _covered(history: History, surveys: Surveys, shipped: Floats) -> tuple[Surve
         raise NoAnswerError("The stock is all zero, so it shows no life. Give the units in use.", surveys.argument(0))
     notes = []
     if len(lost := np.flatnonzero(~covered & (surveys.units > 0))):
-        notes.append(
+        note = (
             f"Stock with no shipments behind it was left out. That is {len(lost):,} of the rows, such as "
             f"{surveys.name(lost[0])}; add earlier shipments to use them."
         )
+        notes.append(graded(note, surveys.units[lost].sum() > 0.05 * surveys.units[~surveys.is_total].sum()))
     shipped = shipped[:, : np.flatnonzero(shipped.any(axis=0))[-1] + 1]
     return surveys.where(covered), np.ascontiguousarray(shipped if covered.all() else shipped[covered]), notes
 

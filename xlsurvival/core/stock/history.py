@@ -9,6 +9,7 @@ from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.stock.surveys import YearSeries, checked_series
+from xlsurvival.core.strays import stray_amounts
 
 # Rows worked on at a time, which keeps temporary arrays small.
 BLOCK_ROWS = 50
@@ -34,7 +35,7 @@ class History:
         place = (years - years.min()).astype(np.intp)
         limits.check_limit(place.max() + 1, limits.HORIZON_YEARS, "years", "Check the years.", "shipments")
         rows = np.bincount(place)
-        notes: tuple[str, ...] = ()
+        notes = tuple(stray_amounts(years, units, "shipments"))
         if rows.max() > 1:
             year = years.min() + np.argmax(rows > 1)
             notes = (f"Shipments of a repeated year, such as {year:g}, were added up. Check that none is a duplicate.",)

@@ -6,6 +6,7 @@ import numpy as np
 
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.curves.doubts import years_doubts
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.stock.doubts import input_notes, older_stock_notes
 from xlsurvival.core.stock.history import History
@@ -83,8 +84,9 @@ def model_stock(
     if surveys is None:
         note = f"Units shipped before {history.first_year} are not counted, so the early years' stock may be too low."
         older = history.units[0] > _NEW_PRODUCT * history.units.max()
-        return StockModel(*bins, modeled, (*history.notes, *([note] if older else [])))
+        return StockModel(*bins, modeled, (*history.notes, *years_doubts(curve), *([note] if older else [])))
     notes = (*history.notes, *older_stock_notes(history, curve, bins, modeled, mid_year), *input_notes(surveys))
+    notes += tuple(years_doubts(curve))
     residual = surveys.units - modeled
     weighted = residual / surveys.standard_errors
     error = float(weighted @ weighted)

@@ -137,7 +137,7 @@ def RR_LIFETABLE(
         )
     survivors = dict(zip(("Vintage", "Cost"), ledger.survivors(), strict=True))
     tables = {"Survivors": survivors, "Activity": labelled(ledger)}
-    books = Report({"Study year": ledger.year[-1], "Balance": ledger.balance[-1]}, tables=tables)
+    books = Report({"Study year": ledger.year[-1], "Balance": ledger.balance[-1]}, {}, tables, ledger.notes)
     if result in (*books.values, *books.tables):
         return books
     table = observed_life_table(

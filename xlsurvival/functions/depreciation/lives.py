@@ -7,12 +7,12 @@ from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import IOWA_TYPES, SurvivorCurve
 from xlsurvival.core.depreciation import Candidates, IowaFit, SprFit, iowa_fit, spr_fit, turnover
 from xlsurvival.core.depreciation.unaged import SPR_METHODS
-from xlsurvival.sheet.arguments import NonNegative, OneYear, Positive, Result, Share, YearCount, YesNo
+from xlsurvival.sheet.arguments import NonNegative, OneYear, Positive, Result, Share, YearCount, YesNo, usually_below
 from xlsurvival.sheet.columns import AgeColumn, AmountColumn, AmountOrBlankColumn, YearColumn
 from xlsurvival.sheet.reading.kinds import Number, Surviving, choice
 from xlsurvival.sheet.reading.layouts import Column, Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report, labelled
+from xlsurvival.sheet.report import Report, idle, labelled
 from xlsurvival.sheet.tables.candidates import OwnCurves, TypeNames
 
 CATEGORY = "Depreciation"
@@ -66,9 +66,9 @@ class IowaFitOptions(_SearchOptions):
     """
 
     t_cut: Positive | None = None
-    min_exposure: Annotated[Share, Single(Number(minimum=0, below=1, share=True))] = 0.0
+    min_exposure: Annotated[Share, Single(Number(minimum=0, below=1, share=True, doubt=usually_below(0.3)))] = 0.0
     from_age: NonNegative = 0.0
-    weighted: YesNo = True
+    weighted: YesNo | None = None
 
 
 @worksheet_function(
@@ -90,7 +90,7 @@ def IOWA_FIT(
     Args:
         ages: The life table's ages.
         surviving: The share surviving at each, as fractions or percents.
-        exposures: The plant exposed at each age, which weights the fit.
+        exposures: The plant exposed in the interval that starts at each age. It weights the point at which that ends.
         own_curves: Further curves to try: a column of age as a percent of life, then a column of percent surviving
             for each curve, under its name.
 
@@ -113,14 +113,15 @@ def IOWA_FIT(
         ages,
         surviving,
         exposures,
-        weighted=options.weighted,
+        weighted=options.weighted is not False,
         from_age=options.from_age,
         t_cut=options.t_cut,
         min_exposure=options.min_exposure,
         candidates=options.candidates(own_curves),
     )
     values = _winner(fit) | {"Best residual": fit.residual[0], "Points": fit.points, "Last age": fit.last_age}
-    return Report(values, _ranking(fit), notes=fit.notes)
+    unweighted = [idle("weighted", "Give the exposures too.")] if options.weighted and exposures is None else []
+    return Report(values, _ranking(fit), notes=[*fit.notes, *unweighted])
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,24 @@
 """What a survivor curve says of the plant in service: its retirements to come, and the value that it keeps."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated
 
 from xlsurvival.core.checks import Floats
+from xlsurvival.core.curves.doubts import age_doubts, years_doubts
 from xlsurvival.core.depreciation import percent_good, retirement_forecast
-from xlsurvival.sheet.arguments import Ages, Curve, InterestRate, OneYear, Result, StudyYear, YearCount, YesNo
+from xlsurvival.sheet.arguments import (
+    Ages,
+    Curve,
+    InterestRate,
+    OneYear,
+    PartShare,
+    Result,
+    StudyYear,
+    YearCount,
+    YesNo,
+    usually_below,
+)
 from xlsurvival.sheet.columns import AmountColumn, YearColumn
 from xlsurvival.sheet.reading.kinds import Number
 from xlsurvival.sheet.reading.layouts import Single
@@ -27,7 +40,7 @@ class ForecastOptions:
     """
 
     replace: YesNo = False
-    inflation: Annotated[float, Single(Number(above=-0.5, below=0.5, share=True))] = 0.0
+    inflation: Annotated[float, Single(Number(above=-0.5, below=0.5, share=True, doubt=usually_below(0.2)))] = 0.0
     replacement_curve: Curve | None = None
     final_year: OneYear | None = None
 
@@ -71,9 +84,13 @@ def RETIRE_FORECAST(
     return Report(totals, labelled(found), notes=found.notes)
 
 
-@worksheet_function(category=CATEGORY, example='=PERCENT_GOOD("20-R3", 5, 0.1)')
+def _value_doubts(curve: Curve, age: Floats, rate: float) -> Iterable[str]:
+    return *age_doubts(curve, age), *years_doubts(curve if rate else None)
+
+
+@worksheet_function(category=CATEGORY, example='=PERCENT_GOOD("20-R3", 5, 0.1)', doubts=_value_doubts)
 def PERCENT_GOOD(
-    curve: Curve, age: Ages, rate: InterestRate, salvage: InterestRate = 0.0, minimum: InterestRate = 0.0
+    curve: Curve, age: Ages, rate: InterestRate, salvage: PartShare = 0.0, minimum: PartShare = 0.0
 ) -> Floats:
     """The share of its value new that equipment keeps at an age, by the present worth of its remaining service.
 

@@ -8,10 +8,10 @@ from typing import Any
 from xlsurvival.core.curves import Weibull
 from xlsurvival.core.lifetimes import MODELS, Ranking, Sample, life_fit, rank_models
 from xlsurvival.sheet.arguments import Confidence, NonNegative, Positive, Result
-from xlsurvival.sheet.columns import AgeColumn, AgeOrNewColumn, AmountColumn, YesNoColumn
+from xlsurvival.sheet.columns import AgeOrNewColumn, CountColumn, MarkedAgeColumn, YesNoColumn
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report, labelled
-from xlsurvival.sheet.tables.lifetimes import DelayOrFree, ModelName, UpperAgeColumn
+from xlsurvival.sheet.report import ALL, Report, labelled, only_for
+from xlsurvival.sheet.tables.lifetimes import DelayOrFree, LowerAgeColumn, ModelName, UpperAgeColumn
 
 CATEGORY = "Unit lifetimes"
 
@@ -87,10 +87,10 @@ def _with_fit_results(function: Callable[..., Report]) -> Callable[..., Report]:
 )
 @_with_fit_results
 def LIFE_FIT(
-    ages: AgeColumn,
+    ages: MarkedAgeColumn,
     retired: YesNoColumn | None = None,
     entry_ages: AgeOrNewColumn | None = None,
-    quantity: AmountColumn | None = None,
+    quantity: CountColumn | None = None,
     result: Result = None,
     options: LifeFitOptions = LifeFitOptions(),
 ) -> Report:
@@ -99,13 +99,14 @@ def LIFE_FIT(
     A retirement at age 0 counts as one at some time before the youngest other age on record.
 
     Args:
-        ages: Each unit's age at retirement or, if it is still in service, when it was last seen.
+        ages: Each unit's age at retirement or, if it is still in service, when it was last seen. "9+" is a
+            survivor of age 9.
         retired: Yes or 1 if the unit retired at that age; no or 0 if it is still in service. All retired by default.
         entry_ages: The age at which each unit's record begins, if a retirement before it would not be on record.
             Blank or 0 means from new.
         quantity: Number of units in each row. 1 by default.
     """
-    return _fit_report(Sample.from_ages(ages, retired, entry_ages, quantity), options)
+    return _fit_report(Sample.from_ages(ages, retired, entry_ages, quantity), result, options)
 
 
 @worksheet_function(
@@ -113,10 +114,10 @@ def LIFE_FIT(
 )
 @_with_fit_results
 def LIFE_FIT_INTERVAL(
-    lower_ages: AgeOrNewColumn,
+    lower_ages: LowerAgeColumn,
     upper_ages: UpperAgeColumn,
     entry_ages: AgeOrNewColumn | None = None,
-    quantity: AmountColumn | None = None,
+    quantity: CountColumn | None = None,
     result: Result = None,
     options: LifeFitOptions = LifeFitOptions(),
 ) -> Report:
@@ -130,10 +131,10 @@ def LIFE_FIT_INTERVAL(
             Blank or 0 means from new.
         quantity: Number of units in each row. 1 by default.
     """
-    return _fit_report(Sample.from_intervals(lower_ages, upper_ages, entry_ages, quantity), options)
+    return _fit_report(Sample.from_intervals(lower_ages, upper_ages, entry_ages, quantity), result, options)
 
 
-def _fit_report(sample: Sample, options: LifeFitOptions) -> Report:
+def _fit_report(sample: Sample, result: str | None, options: LifeFitOptions) -> Report:
     model, delay, confidence = options.model, options.delay, options.confidence
 
     def ranked() -> Ranking:
@@ -160,7 +161,10 @@ def _fit_report(sample: Sample, options: LifeFitOptions) -> Report:
         "Survival table": lambda: labelled(fit.survival_table(options.step, options.to)),
         "Ranking": lambda: _ranking_table(ranking or ranked()),
     }
-    return Report(values, _ranking_table(ranking) if ranking else {}, tables, fit.notes)
+    at, table = ("Survival", "Survival lower", "Survival upper"), ["Survival table"]
+    notes = only_for(None if result == ALL and not ranking else result, options, at=at)
+    notes += only_for(result, options, step=table, to=table)
+    return Report(values, _ranking_table(ranking) if ranking else {}, tables, [*fit.notes, *notes])
 
 
 def _ranking_table(ranking: Ranking) -> dict[str, tuple[Any, ...]]:

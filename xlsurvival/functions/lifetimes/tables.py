@@ -9,21 +9,22 @@ from xlsurvival.core.curves import Tabulated
 from xlsurvival.core.lifetimes import Sample, grouped_table, kaplan_meier, register_ages
 from xlsurvival.sheet.arguments import Confidence, NonNegative, Result, YearOrDate, YesNo
 from xlsurvival.sheet.columns import (
-    AgeColumn,
     AgeOrNewColumn,
-    AmountColumn,
+    CountColumn,
     InstalledColumn,
+    MarkedAgeColumn,
     RemovedColumn,
     YesNoColumn,
 )
-from xlsurvival.sheet.reading.kinds import Number, choice
+from xlsurvival.sheet.reading.kinds import MarkedAge, Number, choice
 from xlsurvival.sheet.reading.layouts import Column, Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report, figures_of, labelled, or_blank
+from xlsurvival.sheet.report import Report, figures_of, labelled, only_for, or_blank
 
 CATEGORY = "Unit lifetimes"
 
-_Counts: TypeAlias = Annotated[Floats, Column(Number(minimum=0, amount=True), blank=0.0)]
+_Counts: TypeAlias = Annotated[Floats, Column(Number(minimum=0, amount=True, counts=True), blank=0.0)]
+_Starts: TypeAlias = Annotated[Floats, Column(MarkedAge(minimum=0, age=True, survivors=False))]
 
 
 def _points(curve: Tabulated) -> list[tuple[float, float]]:
@@ -37,7 +38,8 @@ class KaplanMeierOptions:
     Attributes:
         confidence: Of the limits. 0.95 by default.
         limits: log-log (the default), or plain: survival plus and minus a multiple of its error, within 0 and 1.
-        at: An age. The results Survival, Standard error, Lower and Upper are then the one figure at that age.
+        at: An age. The results Survival, Standard error, Lower and Upper are then the one figure at that age,
+            and Restricted mean stops there.
         from_: An age. Survival is then among the units that outlive it. By default it is from new.
     """
 
@@ -51,17 +53,18 @@ class KaplanMeierOptions:
     category=CATEGORY, example="=KAPLAN_MEIER({4.2;7.5;9.1;10.8;12;12.6;14.3;15;15;17.9}, {1;1;1;1;0;1;1;0;0;1})"
 )
 def KAPLAN_MEIER(
-    ages: AgeColumn,
+    ages: MarkedAgeColumn,
     retired: YesNoColumn | None = None,
     entry_ages: AgeOrNewColumn | None = None,
-    quantity: AmountColumn | None = None,
+    quantity: CountColumn | None = None,
     result: Result = None,
     options: KaplanMeierOptions = KaplanMeierOptions(),
 ) -> Report:
     """Survival by age from unit records, with no curve assumed (Kaplan-Meier).
 
     Args:
-        ages: Each unit's age at retirement or, if it is still in service, when it was last seen.
+        ages: Each unit's age at retirement or, if it is still in service, when it was last seen. "9+" is a
+            survivor of age 9.
         retired: Yes or 1 if the unit retired at that age; no or 0 if it is still in service. All retired by default.
         entry_ages: The age at which each unit's record begins, if a retirement before it would not be on record.
             Blank or 0 means from new.
@@ -82,7 +85,7 @@ def KAPLAN_MEIER(
         Median lower: Its lower confidence limit.
         Median upper: Its upper confidence limit; #N/A until Upper falls to one half.
         Mean: The area under the curve; #N/A until Survival falls to 0.
-        Restricted mean: The area under the curve up to the oldest age on record.
+        Restricted mean: The area under the curve up to the oldest age on record, or to the option `at`.
         Units: Units observed.
         Retirements: Units retired.
 
@@ -95,10 +98,12 @@ def KAPLAN_MEIER(
     )
     values = figures_of(table, "Median", "Median lower", "Median upper", "Mean", "Restricted mean", "Units")
     values["Retirements"] = table.retired.sum()
+    labels = "Survival", "Standard error", "Lower", "Upper"
     if (age := options.at) is not None:
-        labels = "Survival", "Standard error", "Lower", "Upper"
+        values["Restricted mean"] = partial(table.mean_to, age)
         values |= {label: partial(lambda part: table.at(age)[part], part) for part, label in enumerate(labels)}
-    return Report(values, labelled(table), {"Curve": lambda: _points(table.curve)}, table.notes)
+    notes = *table.notes, *only_for(result, options, at=(*labels, "Restricted mean"))
+    return Report(values, labelled(table), {"Curve": lambda: _points(table.curve)}, notes)
 
 
 @dataclass(frozen=True)
@@ -116,7 +121,7 @@ class GroupedOptions:
     category=CATEGORY, example="=GROUPED_LIFETABLE({0;2;5;10;15;25}, {4;11;38;52;47;0}, {9;14;20;17;8;5})"
 )
 def GROUPED_LIFETABLE(
-    ages: AgeColumn,
+    ages: _Starts,
     retired: _Counts,
     censored: _Counts | None = None,
     result: Result = None,
@@ -176,7 +181,7 @@ def REGISTER_AGES(
     installed: InstalledColumn,
     removed: RemovedColumn,
     survey_date: YearOrDate,
-    quantity: AmountColumn | None = None,
+    quantity: CountColumn | None = None,
     result: Result = None,
     options: RegisterOptions = RegisterOptions(),
 ) -> Report:

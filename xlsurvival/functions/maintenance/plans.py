@@ -1,12 +1,15 @@
 """Preventive maintenance by age."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 from xlsurvival.core import maintenance
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import with_aging
+from xlsurvival.core.curves.doubts import age_doubts
+from xlsurvival.core.maintenance.doubts import assumed_years, cost_doubts, downtime_doubts
 from xlsurvival.core.maintenance.plans import force_of_interest
 from xlsurvival.sheet.arguments import (
     RUN_TO_FAILURE,
@@ -22,7 +25,7 @@ from xlsurvival.sheet.arguments import (
 from xlsurvival.sheet.reading.kinds import Number, choice
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report, figures_of
+from xlsurvival.sheet.report import Report, figures_of, idle
 from xlsurvival.sheet.tables.aging import AgingRate
 
 CATEGORY = "Aging and maintenance"
@@ -33,8 +36,14 @@ def _tau(age: float) -> float | str:
     return RUN_TO_FAILURE if age == math.inf else age
 
 
+def _availability_doubts(curve: Curve, tau: Floats, repair_time: float, pm_time: float) -> Iterable[str]:
+    return *age_doubts(curve, tau, "tau", refuse=False), *downtime_doubts(curve, repair_time, pm_time)
+
+
 @worksheet_function(
-    category=CATEGORY, example='=PM_AVAILABILITY("WEIBULL(scale=1000, shape=2)", 511, 50, 10, {1.25,0,0,7.5,0.25,0})'
+    category=CATEGORY,
+    example='=PM_AVAILABILITY("WEIBULL(scale=1000, shape=2)", 511, 50, 10, {1.25,0,0,7.5,0.25,0})',
+    doubts=_availability_doubts,
 )
 def PM_AVAILABILITY(
     curve: Curve, tau: Taus, repair_time: NonNegative, pm_time: NonNegative, aging: AgingRate | None = None
@@ -98,16 +107,41 @@ class CostOptions:
 
     discount_rate: InterestRate = 0.0
     compounding: Annotated[str, Single(choice("annual", "continuous"))] = "annual"
-    units_per_year: Positive = 1.0
+    units_per_year: Positive | None = None
     minimal_repair: YesNo = False
 
     def policy(self) -> dict[str, Any]:
         """These as the core takes them."""
-        force = force_of_interest(self.discount_rate, self.units_per_year, continuous=self.compounding == "continuous")
+        continuous = self.compounding == "continuous"
+        force = force_of_interest(self.discount_rate, self.units_per_year or 1.0, continuous=continuous)
         return {"force": force, "minimal_repair": self.minimal_repair}
 
+    def notes(self, curve: Curve) -> list[str]:
+        """What was assumed of the curve's unit, or which options wait for a discount rate."""
+        if self.discount_rate:
+            return [] if self.units_per_year else [assumed_years(curve)]
+        given = {"compounding": self.compounding != "annual", "units_per_year": self.units_per_year not in (None, 1)}
+        remedy = "It serves only a discount_rate. Costs are for each unit of the curve's time."
+        return [idle(name, remedy) for name in given if given[name]]
 
-@worksheet_function(category=CATEGORY, example='=PM_COST("40-R3", {20;25;30}, 50000, 10000, , "discount_rate=0.05")')
+
+def _cost_doubts(
+    curve: Curve,
+    tau: Floats,
+    failure_cost: float,
+    planned_cost: float,
+    minimal_repair: bool = False,
+    options: CostOptions = CostOptions(),
+) -> Iterable[str]:
+    swapped = () if minimal_repair else cost_doubts(failure_cost, planned_cost)
+    return *age_doubts(curve, tau, "tau", refuse=False), *swapped, *options.notes(curve)
+
+
+@worksheet_function(
+    category=CATEGORY,
+    example='=PM_COST("40-R3", {20;25;30}, 50000, 10000, , "discount_rate=0.05")',
+    doubts=_cost_doubts,
+)
 def PM_COST(
     curve: Curve,
     tau: Taus,
@@ -173,4 +207,4 @@ def PM_COST_OPT(
         "Failures per cycle": None if minimal and plan.tau == math.inf else plan.failures_per_cycle,
         "Present value": plan.present_value if options.discount_rate else None,
     }
-    return Report(values, notes=plan.notes)
+    return Report(values, notes=[*plan.notes, *options.notes(curve)])

@@ -1,8 +1,10 @@
 """Lifetime from shipments and surveys of the stock (Franco et al.)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from xlsurvival.core.doubts import gravest_first, warnings_of
 from xlsurvival.core.errors import NoAnswerError, NotReachedError
 from xlsurvival.core.stock import FitSettings, StockFit, age_profile, fit_scenarios, fit_stock, model_stock
 from xlsurvival.core.stock.surveys import bin_labels
@@ -10,7 +12,7 @@ from xlsurvival.sheet.arguments import AgeRule, Confidence, Curve, NonNegative, 
 from xlsurvival.sheet.reading.kinds import choice
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report, figures_of, labelled
+from xlsurvival.sheet.report import Report, figures_of, idle, labelled, only_for
 from xlsurvival.sheet.spelling import spelled
 from xlsurvival.sheet.tables.stock import Bins, Shipments, Stock
 
@@ -49,6 +51,11 @@ class _CurveOptions:
     def settings(self) -> FitSettings:
         mid_year, relative = self.age == "mid-year", self.errors == "relative"
         return FitSettings(self.delay, self.shape, self.min_delay, mid_year, relative, self.confidence)
+
+    def notes(self, of_fit: Iterable[str]) -> list[str]:
+        """A fit's notes, and a warning on a bound for a delay that is not fitted."""
+        unused = self.delay is not None and self.min_delay != _CurveOptions.min_delay
+        return [*of_fit, *[idle("min_delay", "The option delay fixes the delay. Keep one of them.")] * unused]
 
 
 @dataclass(frozen=True)
@@ -103,7 +110,7 @@ def WEIBULL_STOCKFIT(
         Observations: The number of totals and bins that were fitted.
     """
     fit = fit_stock(shipments, stock, age_bins, options.settings, from_year=options.from_, to_year=options.to)
-    return Report(values=_figures(fit), notes=fit.notes)
+    return Report(values=_figures(fit), notes=options.notes(fit.notes))
 
 
 _PARAMETERS = "Scale", "Shape", "Delay", "Mean", "Median"
@@ -132,7 +139,7 @@ class ScenarioOptions(_CurveOptions):
 
 @worksheet_function(
     category=CATEGORY,
-    example=f'=STOCK_SCENARIOS({_SHIPPED}, {_TOTALS}, {_BINS}, "all", "split=2017; recent=2018; delay=1; shape=2.4")',
+    example=f'=STOCK_SCENARIOS({_SHIPPED}, {_TOTALS}, {_BINS}, "all", "split=2017; recent=2018; delay=1")',
 )
 def STOCK_SCENARIOS(
     shipments: Shipments,
@@ -174,7 +181,7 @@ def STOCK_SCENARIOS(
         raise fits[-1]  # type: ignore[misc]
     rows = [_figures(fit) if isinstance(fit, StockFit) else {} for fit in fits]
     remarks = [
-        " ".join(note.partition(". ")[0].rstrip(".") + "." for note in fit.notes)
+        " ".join(note.partition(". ")[0].rstrip(".") + "." for note in gravest_first(fit.notes))
         if isinstance(fit, StockFit)
         else f"Not fitted. {fit.problem}"
         for fit in fits
@@ -184,7 +191,9 @@ def STOCK_SCENARIOS(
             "Data": [scenario.name for scenario in scenarios],
             **{label: [row.get(label) for row in rows] for label in (*_PARAMETERS, *_LIMITS, *_FIT_SIZE, "Curve")},
             "Remarks": list(map(spelled, remarks)),
-        }
+        },
+        notes=options.notes(warnings_of(scenarios.notes)),
+        remarked=[spelled(warning) for warning in warnings_of(scenarios.notes) if not warning.rows],
     )
 
 
@@ -243,12 +252,13 @@ def STOCK_MODEL(
     model = model_stock(shipments, curve, stock, age_bins, mid_year=mid_year)
     tables = {"By age": lambda: labelled(age_profile(shipments, curve, options.year, mid_year=mid_year))}
     columns = {"Year": model.year, "Age bin": bin_labels(model.first_age, model.last_age), "Modeled": model.modeled}
+    notes = *model.notes, *only_for(result, options, year=["By age"])
     if model.observed is None:
-        return Report(columns=columns, tables=tables, notes=model.notes)
+        return Report(columns=columns, tables=tables, notes=notes)
     columns |= {
         "Observed": model.observed,
         "Standard error": model.standard_error,
         "Residual": model.residual,
         "Weighted residual": model.weighted_residual,
     }
-    return Report({"Weighted error": model.weighted_error}, columns, tables, model.notes)
+    return Report({"Weighted error": model.weighted_error}, columns, tables, notes)

@@ -22,6 +22,7 @@ TIMEOUT_SECONDS = 120.0
 
 # An .ods file records each call as SERVICE.NAME, so this name can never change.
 _SERVICE = "org.xlsurvival.Functions"
+_CHECKER = "org.xlsurvival.Check"
 _PACKAGE = "xlsurvival_calc"
 
 _MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
@@ -32,7 +33,20 @@ _MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
     manifest:media-type="application/vnd.sun.star.uno-component;type=Python"/>
   <manifest:file-entry manifest:full-path="CalcAddIns.xcu"
     manifest:media-type="application/vnd.sun.star.configuration-data"/>
+  <manifest:file-entry manifest:full-path="Addons.xcu"
+    manifest:media-type="application/vnd.sun.star.configuration-data"/>
 </manifest:manifest>
+"""
+_MENU = f"""<?xml version="1.0" encoding="UTF-8"?>
+<oor:component-data xmlns:oor="http://openoffice.org/2001/registry"
+  oor:name="Addons" oor:package="org.openoffice.Office">
+  <node oor:name="AddonUI"><node oor:name="AddonMenu"><node oor:name="{_CHECKER}" oor:op="replace">
+    <prop oor:name="URL"><value>service:{_CHECKER}?run</value></prop>
+    <prop oor:name="Title"><value xml:lang="en-US">Check workbook (xlsurvival)</value></prop>
+    <prop oor:name="Target"><value>_self</value></prop>
+    <prop oor:name="Context"><value>com.sun.star.sheet.SpreadsheetDocument</value></prop>
+  </node></node></node>
+</oor:component-data>
 """
 
 _DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
@@ -74,6 +88,7 @@ def _files() -> dict[str, str]:
         "command": worker_command(),
         "timeout": TIMEOUT_SECONDS,
         "service": _SERVICE,
+        "checker": _CHECKER,
         "interface": "org.xlsurvival.XFunctions",
         "functions": {  # with the positions of the optional arguments, where a blank and a 0 may both be good input
             function.name: [position for position, argument in enumerate(function.arguments) if argument.optional]
@@ -85,6 +100,7 @@ def _files() -> dict[str, str]:
         "META-INF/manifest.xml": _MANIFEST,
         "functions.idl": _interface(functions),
         "CalcAddIns.xcu": _names_and_help(functions),
+        "Addons.xcu": _MENU,
         "component.py": f"from {_PACKAGE}.component import g_ImplementationHelper\n",
         f"pythonpath/{_PACKAGE}/settings.json": json.dumps(settings, indent=1),
         **{f"pythonpath/{_PACKAGE}/{file.name}": file.read_text("utf-8") for file in shim if file.name.endswith(".py")},

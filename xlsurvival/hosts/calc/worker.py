@@ -13,10 +13,32 @@ from xlsurvival.sheet import reasons
 
 def answer(request: dict[str, Any]) -> str:
     """The rows that the calling cell gets. `failures` are earlier calls that never got here, for XLS_WHY to show."""
+    if "check" in request:
+        return json.dumps(check(request["check"]))
     for function, message in request["failures"]:
         reasons.record(None, function, CellError("#VALUE!", message))
     result = call(request["function"], *request["arguments"], context=Context(date1904=request["date1904"]))
     return json.dumps(result if isinstance(result, list) else [[result]], default=lambda error: {"error": error.code})
+
+
+def check(path: str) -> dict[str, Any]:
+    """The warnings and errors of a copy of the open workbook.
+
+    Calc does not say which cell calls, so the copy is calculated here.
+    """
+    from xlsurvival.core.errors import XlsurvivalError
+    from xlsurvival.hosts.findings import ALL_CLEAR, HEADER, Finding, in_order
+    from xlsurvival.hosts.headless import calculate
+
+    try:
+        done = calculate(path)
+    except XlsurvivalError as error:
+        return {"header": HEADER, "findings": [], "message": f"The workbook could not be checked. {error}"}
+    found = [Finding(each.sheet, each.cell, reasons.WARNING, *each.reason.split(": ", 1)) for each in done.warnings]
+    for each in (*done.failures, *done.consequences):
+        found.append(Finding(each.sheet, each.cell, each.code or "Cut short", "", each.reason))
+    found += [Finding(each.sheet, each.cell, "Not checked", "", each.reason) for each in done.unevaluated]
+    return {"header": HEADER, "findings": in_order(found), "message": ALL_CLEAR}
 
 
 def _read_number(text: str) -> CellError:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
-import xlsurvival
 from xlsurvival import CellError, Context
 from xlsurvival.core.limits import INPUT_CELLS
-from xlsurvival.functions import find
+from xlsurvival.functions import answer, find
+from xlsurvival.hosts.excel.formulas import company
 from xlsurvival.sheet import reasons
 
 # VBA's number for each error value.
@@ -40,15 +40,22 @@ _REFUSALS = {
 }
 
 
-def evaluate(name: str, values: Sequence[Any], context: Context) -> Any:
-    """What the cell gets from the function `name`, given its arguments as pywin32 delivers them."""
+def evaluate(name: str, values: Sequence[Any], context: Context, formula: str = "") -> Any:
+    """What the cell gets from the function `name`, given its arguments as pywin32 delivers them.
+
+    Excel does not say when a cell's calculation starts, or what is nested in what. The cell's `formula` tells both.
+    """
     function = find(name)
     for argument, value in zip(function.arguments if function else (), values, strict=False):
         if type(value) is int and value in _REFUSALS:
             error = CellError("#VALUE!", f"{argument.name}: {_REFUSALS[value]}")
             reasons.record(context.caller, name, error)
             return error
-    return xlsurvival.call(name, *map(from_com, values), context=context)
+    repeats, nested = company(formula, name)
+    inner = reasons.warnings_so_far(context.caller or "", nested) if nested else ()
+    found = answer(name, list(map(from_com, values)), {}, context, inner)
+    found.record(context.caller, name, repeats)
+    return found.cells
 
 
 def from_com(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """Find our functions in a formula as Excel shows it, and strip what ties them to another computer."""
 
 import re
+from functools import lru_cache
 
 from xlsurvival.functions import find
 
@@ -23,6 +24,21 @@ _TOKEN = re.compile(
 def functions_in(formula: str | None) -> list[str]:
     """Those of our functions that the formula calls, each once. A VBA string that was never set arrives as None."""
     return list(dict.fromkeys(call["name"].upper() for call in _calls(formula or "")))
+
+
+@lru_cache(maxsize=256)
+def company(formula: str, function: str) -> tuple[int, frozenset[str]]:
+    """How often a formula calls a function, at least once; and our other functions that are inside those calls."""
+    calls, inside = _calls(formula), set()
+    own = [call for call in calls if call["name"].upper() == function]
+    for call in own:
+        depth, end = 1, len(formula)
+        for bracket in re.finditer(r"\"[^\"]*\"|'[^']*'|([()])", formula[call.end() :]):
+            if not (depth := depth + {"(": 1, ")": -1, None: 0}[bracket[1]]):
+                end = call.end() + bracket.start()
+                break
+        inside |= {other["name"].upper() for other in calls if call.end() <= other.start() < end}
+    return max(len(own), 1), frozenset(inside - {function})
 
 
 def mended(formula: str) -> str:

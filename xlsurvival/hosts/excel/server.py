@@ -8,14 +8,18 @@ import xlwings as xw
 from xlsurvival import CellError, Context, call
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.excel import cells, formulas
+from xlsurvival.sheet.reasons import WARNING, forget, latest
 
 if TYPE_CHECKING:
+    from xlsurvival.hosts.excel.checking import WorkbookCheck
     from xlsurvival.hosts.excel.study import Job
 
 _ERROR_NUMBERS = {code: number for number, code in cells.ERROR_CODES.items()}
 
 # While the ribbon asks about a cell: its name, and each function that it has called since, with the result.
 _listening: dict[str, list[tuple[str, Any]]] = {}
+# The check of a workbook, while it runs.
+_checks: list["WorkbookCheck"] = []
 # The study that the ribbon has started, until it is over.
 _studies: list["Job"] = []
 
@@ -41,8 +45,11 @@ def _to_com(cell: Any) -> Any:
 
 @_procedure
 def calculate(name: str, caller: str, date1904: bool, *values: Any) -> Any:
-    """The result of one worksheet function."""
-    result = cells.evaluate(name, values, Context(caller=caller, date1904=date1904))
+    """The result of one worksheet function. The cell's formula may follow its name, on a line of its own."""
+    caller, _, formula = (caller or "").partition("\n")
+    result = cells.evaluate(name, values, Context(caller=caller, date1904=date1904), formula)
+    for check in _checks:
+        check.called.add(caller)
     if caller in _listening:
         _listening[caller].append((name, result))
     return result
@@ -69,37 +76,51 @@ def listen(caller: str) -> str:
     """Keep the results of this cell's calls for `explain`."""
     _listening.clear()
     _listening[caller] = []
+    forget(caller)
     return ""
 
 
 @_procedure
 def explain(formula: str | None, value: Any, row: int, column: int) -> str:
-    """Why a cell shows `value`. `row` and `column` give its place in what `formula` spills."""
-    calls = _listening.popitem()[1] if _listening else []
+    """Why a cell shows `value`, and its warnings. `row` and `column` give its place in what `formula` spills."""
+    from xlsurvival.hosts.excel.checking import advice
+
+    caller, calls = _listening.popitem() if _listening else (None, [])
     shown = cells.from_com(value)
     reasons = [f"{name}: {reason}" for name, result in calls if (reason := _reason(result, row, column))]
     found = "\n\n".join(dict.fromkeys(reasons))
+    warned = (each for each in latest() if (each.caller, each.code) == (caller, WARNING))
+    warnings = [f"Warning from {each.function}: {each.message}" for each in warned]
     if not isinstance(shown, CellError):
-        return (
-            f"This cell is not an error, but its formula met one.\n\n{found}" if found else "This cell is not an error."
-        )
-    if shown.code == "#SPILL!":
-        advice = "The result has no room. Clear the cells below and to the right, or move the formula out of the table."
-    elif found:
-        advice = found
-    elif calls:
-        advice = "The xlsurvival functions in it gave their answers. The error comes from another part of the formula."
-    elif not formulas.functions_in(formula):
-        advice = "The cell calls no xlsurvival function. Check its spelling, and ask again on the cells it refers to."
-    elif shown.code == "#VALUE!":
-        advice = (
-            "Excel did not call the function. Check that it has every argument it needs, and no more than it takes."
-        )
-    elif shown.code in ("#NAME?", "#REF!"):
-        advice = 'Excel did not find the function, or something else that the formula names. Try "Repair formulas".'
+        verdict = "This cell is not an error" + (f", but its formula met one.\n\n{found}" if found else ".")
+    elif found and shown.code != "#SPILL!":
+        verdict = f"This cell is {shown.code}\n\n{found}"
     else:
-        advice = "The formula did not get as far as an xlsurvival function. The error comes from another part of it."
-    return f"This cell is {shown.code}\n\n{advice}"
+        verdict = f"This cell is {shown.code}\n\n{advice(shown.code, formula, bool(calls))}"
+    return "\n\n".join([verdict, *warnings])
+
+
+@_procedure
+def start_check(book: str) -> str:
+    """Keep every warning and error from now on, for a list of those in one workbook."""
+    from xlsurvival.hosts.excel.checking import WorkbookCheck
+
+    _checks[:] = [WorkbookCheck(book)]
+    return ""
+
+
+@_procedure
+def check_cells(sheet: str, top: int, left: int, texts: Any, values: Any) -> str:
+    """Take in the formulas and the values of a block of the checked workbook."""
+    for check in _checks:
+        check.look_at(sheet, int(top), int(left), cells.as_rows(texts), cells.as_rows(cells.from_com(values)))
+    return ""
+
+
+@_procedure
+def finish_check(path: str) -> Any:
+    """The list, with links into the workbook at `path`; or a message."""
+    return _checks.pop().table(path) if _checks else "Python stopped before the check was finished. Run it again."
 
 
 @_procedure

@@ -68,7 +68,8 @@ class Job:
             lines = self._messages.read_text("utf-8", "replace").strip().splitlines()
             if not self._draft.exists():  # the command writes it whole or not at all
                 return News("failed", _reason(lines, code))
-            return self._deliver(_shortened("\n".join(line for line in lines if " has no rate. " in line)))
+            grave = (line for line in lines if " has no rate. " in line or line.startswith("Warning: "))
+            return self._deliver(_shortened("\n".join(grave)))
         finally:
             self.stop()
 

@@ -26,8 +26,10 @@ _RIBBON = """<customUI xmlns="http://schemas.microsoft.com/office/2009/07/custom
     {templates}
     <button id="xlsurvivalStudy" label="Run a study" size="large" imageMso="MacroPlay"
       onAction="XlsStudyClicked" supertip="A depreciation study of every account in a plant ledger that you pick."/>
+    <button id="xlsurvivalCheck" label="Check workbook" size="large" imageMso="ReviewShowAllComments"
+      onAction="XlsCheckClicked" supertip="List every warning and error in the workbook, with a link to its cell."/>
     <button id="xlsurvivalWhy" label="Why is this cell an error?" size="large" imageMso="ErrorChecking"
-      onAction="XlsWhyClicked" supertip="Give the reason for the error in the selected cell, and the remedy."/>
+      onAction="XlsWhyClicked" supertip="Give the selected cell's warnings, or the reason for its error."/>
     <button id="xlsurvivalRepair" label="Repair formulas" size="large" imageMso="RefreshAll"
       onAction="XlsRepairClicked" supertip="Mend formulas that show #NAME? or the path of someone else's add-in."/>
     <button id="xlsurvivalHelp" label="Help" size="large" imageMso="Help"

@@ -13,7 +13,9 @@ from pathlib import Path
 
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.package import readable
+from xlsurvival.sheet.reading.dates import read_dates
 from xlsurvival.sheet.reading.numbers import could_be_number
+from xlsurvival.sheet.reading.words import age_bin
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -52,7 +54,26 @@ def detect_format(path: str | os.PathLike[str], encoding: str | None = None) -> 
         return TextFormat(encoding, declared[1], skip_lines=1)
     if len(sample) == _SAMPLE:
         sample = sample.rpartition("\n")[0]
-    return TextFormat(encoding, _delimiter(sample))
+    delimiter = _delimiter(sample)
+    if sample.count(delimiter) < sample.strip().count("\n") / 2 and _is_spaced(sample):
+        raise InputError(
+            f"The columns of {path} are separated by spaces, which cannot show a blank cell. Open it in a spreadsheet, "
+            "part them with Text to Columns, and save it as CSV."
+        )
+    return TextFormat(encoding, delimiter)
+
+
+def _is_spaced(sample: str) -> bool:
+    """Whether many lines hold several values between spaces, and not one number or date that has a space in it."""
+    lines = [line.strip() for line in sample.split("\n") if line.strip()][:1000]
+
+    def has_several(line: str) -> bool:
+        if could_be_number(line) or read_dates([line], any_order=True)[0] != [None] or age_bin(line):
+            return False
+        numbers = sum(bool(re.fullmatch(r"[-+$(]?\d[\d.,/:-]*[)%+]?", field)) for field in line.split())
+        return numbers > 1 or (numbers == 1 and len(line.split()) == len(lines[0].split()) > 1)
+
+    return sum(map(has_several, lines[1:])) > 0.1 * len(lines)
 
 
 def _encoding(path: Path) -> str:

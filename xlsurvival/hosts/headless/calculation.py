@@ -44,6 +44,7 @@ class Calculation:
             there is left out.
         consequences: The cells that only pass on one of those errors.
         unevaluated: The formulas that the engine could not evaluate, which keep their stored values.
+        warnings: Each warning of our functions, against the formula that made the call, however deep in it.
     """
 
     def __init__(self, book: LoadedBook) -> None:
@@ -52,11 +53,13 @@ class Calculation:
         self.failures: list[Problem] = []
         self.consequences: list[Problem] = []
         self.unevaluated: list[Problem] = []
+        self.warnings: list[Problem] = []
         seen: set[int] = set()  # an error keeps its identity as it is passed on, and outcomes come in that order
         for formula, outcome in self.outcomes.items():
             errors = {at: one for at, one in outcome.values.items() if isinstance(one, CellError) and one != GAP}
             new = [place for place, error in errors.items() if id(error) not in seen]
             seen.update(map(id, errors.values()))
+            self.warnings += [_problem(formula, "", warning) for warning in outcome.warnings]
             if outcome.kept:
                 self.unevaluated.append(_problem(formula, "", outcome.kept))
             elif new:
@@ -67,7 +70,7 @@ class Calculation:
             elif errors:
                 place, error = next(iter(errors.items()))
                 self.consequences.append(_problem(formula, error.code, error.message, place))
-        for problems in (self.failures, self.consequences, self.unevaluated):
+        for problems in (self.failures, self.consequences, self.unevaluated, self.warnings):
             problems.sort(key=lambda problem: (list(book.sheets).index(problem.sheet), parse_box(problem.cell)))
 
     @cached_property

@@ -1,14 +1,16 @@
 """Evaluate the tree of a formula by Excel's rules for references, names, arrays and implicit intersection."""
 
 import hashlib
+import math
 import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
-import xlsurvival
-from xlsurvival import CellError
+from xlsurvival import CellError, Context
+from xlsurvival.core.doubts import warnings_of
+from xlsurvival.functions import answer
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless import references, signatures
@@ -30,6 +32,8 @@ from xlsurvival.hosts.headless.syntax import (
     plain_name,
 )
 from xlsurvival.hosts.headless.values import Failed, Unevaluable, checked, operate
+from xlsurvival.sheet import reasons
+from xlsurvival.sheet.dispatch import Answer, first_error
 
 Mode = Literal["array", "plain", "forced"]
 """In a plain formula a range shrinks to one cell where one is expected, unless a function such as SUMPRODUCT has
@@ -58,6 +62,7 @@ class Lambda:
 
 Value = Contents | Region | references.Regions | Lambda
 
+Answers = dict[bytes, tuple[Contents, Answer]]
 _CAUSE = " Its cause: "
 _MARGINS = (1, 1000, LAST_ROW)
 _ANYWHERE = Frame(Region("", 1, 1, 1, 1))
@@ -69,12 +74,13 @@ class Interpreter:
     `apply` evaluates a call of one of Excel's functions. It is handed in, since those evaluate their arguments here.
     """
 
-    def __init__(self, grid: Grid, answers: dict[bytes, Contents], apply: Callable[..., Value]) -> None:
+    def __init__(self, grid: Grid, answers: Answers, apply: Callable[..., Value]) -> None:
         self.grid, self._apply = grid, apply
         self.book = grid.book
         self.used_arrays = False  # whether the last formula did anything that a plain one would do differently
         self.trimmed = False  # whether it has cut a whole column short, so that all others must match
-        self.calls: list[tuple[str, list[Contents]]] | None = None  # if a list, it gathers the calls of our functions
+        self.heard: list[tuple[str, str]] = []  # the notes and warnings on its calls, each after the function's name
+        self._has_called = False
         self._answers = answers
         self._trees: dict[str, Node] = {}
         self._margin = 0
@@ -95,7 +101,7 @@ class Interpreter:
         self.used_arrays = False
         results = []
         for self._margin in _MARGINS:
-            self.trimmed = False
+            self.trimmed, self.heard, self._has_called = False, [], False
             try:
                 tree = self.tree(text)
                 value = self._chain(tree, frame, last=True) if isinstance(tree, Chain) else self.evaluate(tree, frame)
@@ -239,6 +245,7 @@ class Interpreter:
         return self.evaluate(function.body, function.frame._replace(variables=variables))
 
     def _ours(self, call: FunctionCall, frame: Frame) -> Contents:
+        before = len(self.heard)
         values = [self.evaluate(argument, frame) for argument in call.arguments]
         if not self.trimmed:
             # Whole columns end together, or a column that ends in blanks would come out shorter than its partner.
@@ -250,13 +257,18 @@ class Interpreter:
                     right = max(column for _, column in ends) if area.right == LAST_COLUMN else area.right
                     values[index] = area._replace(bottom=bottom, right=right)
         arguments = [simplest(self._argument(value)) for value in values]
-        if self.calls is not None:
-            self.calls.append((call.name, arguments))
-        key = hashlib.blake2b(pickle.dumps((call.name, frame.cell, arguments))).digest()
+        inner, caller = warnings_of(note for _, note in self.heard[before:]), str(frame.cell)
+        key = hashlib.blake2b(pickle.dumps((call.name, frame.cell, arguments, inner))).digest()
         if key not in self._answers or call.name == "XLS_WHY":
-            context = xlsurvival.Context(caller=str(frame.cell), date1904=self.book.date1904)
-            self._answers[key] = _adopt(xlsurvival.call(call.name, *arguments, context=context), arguments)
-        return self._answers[key]
+            found = answer(call.name, arguments, {}, Context(caller, self.book.date1904), inner)
+            self._answers[key] = _adopt(found.cells, arguments), found._replace(cells=first_error(found.cells) or "")
+        result, found = self._answers[key]
+        if not self._has_called:
+            reasons.forget(caller)
+            self._has_called = True
+        found.record(caller, call.name, repeats=math.inf)
+        self.heard += [(call.name, note) for note in found.notes]
+        return result
 
     def _argument(self, value: Value) -> Matrix:
         rows = self.rows(value)

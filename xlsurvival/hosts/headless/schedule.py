@@ -5,14 +5,15 @@ from functools import cache
 
 from xlsurvival import CellError
 from xlsurvival.core import limits
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, enclosing
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import Formula, LoadedBook, check_cells, filled
 from xlsurvival.hosts.headless.grid import Grid, Waiting
-from xlsurvival.hosts.headless.interpreter import Frame, Interpreter
+from xlsurvival.hosts.headless.interpreter import Answers, Frame, Interpreter
 from xlsurvival.hosts.headless.library import apply
-from xlsurvival.hosts.headless.shapes import Contents, Matrix, Region, as_rows, is_failed_table, stretch
+from xlsurvival.hosts.headless.shapes import Matrix, Region, as_rows, is_failed_table, stretch
 from xlsurvival.hosts.headless.signatures import is_ours
 from xlsurvival.hosts.headless.syntax import FunctionCall, functions_in
 from xlsurvival.hosts.headless.values import Unevaluable
@@ -30,6 +31,7 @@ class Evaluation:
         kept: Why it was not evaluated, in which case the values are the stored ones.
         cut: How the answer of one of our functions was cut short by a formula that cannot spill.
         marked: The file must now mark it as a dynamic array.
+        warnings: What our functions warned of, each after the function's name.
     """
 
     area: Region
@@ -37,6 +39,7 @@ class Evaluation:
     kept: str = ""
     cut: str = ""
     marked: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def rows(self) -> Matrix:
@@ -47,9 +50,7 @@ class Evaluation:
 class Pass:
     """One calculation of every formula. `grown` has the spills that reached cells which may have been read before."""
 
-    def __init__(
-        self, book: LoadedBook, expected: dict[Formula, Region], answers: dict[bytes, Contents], kept: set[Formula]
-    ) -> None:
+    def __init__(self, book: LoadedBook, expected: dict[Formula, Region], answers: Answers, kept: set[Formula]) -> None:
         self.book = book
         self.grid = Grid(book, expected)
         self.interpreter = Interpreter(self.grid, answers, apply)
@@ -144,6 +145,7 @@ class Pass:
             values,
             cut=cut,
             marked=unmarked and (run.used_arrays or height * width > 1 or formula.kind == "array"),
+            warnings=tuple(dict.fromkeys(f"{name}: {note}" for name, note in run.heard if isinstance(note, Caution))),
         )
 
     def _table_at(self, area: Region) -> bool:
@@ -176,7 +178,7 @@ def calculate_book(book: LoadedBook) -> Pass:
     """Calculate until every spill stays within the room that was foreseen for it, as it mostly does at once."""
     expected = {formula: formula.area for formula in book.formulas() if formula.area.shape != (1, 1)}
     check_cells(sum(area.shape[0] * area.shape[1] for area in expected.values()))
-    answers: dict[bytes, Contents] = {}
+    answers: Answers = {}
     kept: set[Formula] = set()
     reasons.clear()
     for _ in range(_PASSES):

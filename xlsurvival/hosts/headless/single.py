@@ -9,10 +9,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from xlsurvival import CellError, Context, call
+from xlsurvival import CellError
 from xlsurvival.core import limits
+from xlsurvival.core.doubts import Caution, XlsurvivalWarning, gravest_first, prefixed, warnings_of
 from xlsurvival.core.errors import InputError
-from xlsurvival.functions import find
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.data import choose_sheet, is_text_file, open_workbook, read_rows
 from xlsurvival.hosts.files.text import detect_format
@@ -26,7 +26,6 @@ from xlsurvival.hosts.headless.values import Unevaluable
 from xlsurvival.sheet.reading.cells import ERROR_CODES, shown
 from xlsurvival.sheet.reading.dates import read_dates
 from xlsurvival.sheet.reading.numbers import Mark, could_be_number, file_marks, read_numbers
-from xlsurvival.sheet.reading.words import NOTES
 
 Data = str | os.PathLike[str] | Sequence[Any] | None
 
@@ -59,16 +58,19 @@ def evaluate(
 
     Warns:
         UserWarning: A formula of the workbook could not be evaluated, and kept its stored value.
+        XlsurvivalWarning: A call in the formula gave an answer that is probably wrong.
     """
     calculation, home = open_data(data, sheet, encoding, decimal)
     if kept := calculation.unevaluated:
         warnings.warn(f"The data hold stored values that may be out of date, first in {kept[0]}", stacklevel=2)
-    return evaluate_in(calculation, home, formula)
+    result = evaluate_in(calculation, home, formula)
+    for warning in warnings_of(unseen_notes(calculation, result)):
+        warnings.warn(str(warning), XlsurvivalWarning, stacklevel=2)
+    return result
 
 
 def evaluate_in(calculation: Calculation, sheet: str, formula: str) -> Contents:
     """Evaluate a formula that stands beside the cells of a sheet."""
-    calculation.interpreter.calls = []
     try:
         result = calculation.interpreter.formula(formula, Frame(Region(sheet, 1, 1, 1, 1)))
     except Unevaluable as reason:
@@ -78,17 +80,14 @@ def evaluate_in(calculation: Calculation, sheet: str, formula: str) -> Contents:
     return simplest([[0.0 if cell is None else cell for cell in row] for row in rows])
 
 
-def unseen_notes(calculation: Calculation, result: Contents) -> list[str]:
-    """The notes on the calls that `evaluate_in` last made, unless its `result` shows notes itself."""
-    cells, notes = flat(as_rows(result)), []
-    for name, arguments in () if NOTES in cells else calculation.interpreter.calls or ():
-        function = find(name)
-        given = dict(zip((each.name for each in function.arguments) if function else (), arguments, strict=False))
-        if function and function.results:
-            context = Context(date1904=calculation.book.date1904)
-            answer: Any = call(name, context=context, **given | {"result": NOTES})
-            notes += [note for note in flat(as_rows(answer)) if note and isinstance(note, str)]
-    return [note for note in dict.fromkeys(notes) if note not in cells]
+def unseen_notes(calculation: Calculation, result: Contents) -> tuple[str, ...]:
+    """The warnings on the calls that `evaluate_in` last made, and those notes that its `result` does not show."""
+    words = " ".join(cell for cell in flat(as_rows(result)) if isinstance(cell, str))
+    return gravest_first(
+        prefixed(f"{name}: ", note) if isinstance(note, Caution) else note
+        for name, note in calculation.interpreter.heard
+        if isinstance(note, Caution) or note not in words
+    )
 
 
 def open_data(data: Data, sheet: str | None, encoding: str | None, decimal: Mark | None) -> tuple[Calculation, str]:

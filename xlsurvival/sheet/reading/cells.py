@@ -51,7 +51,7 @@ class Context:
     """What a host knows about a call.
 
     Args:
-        caller: The calling cell, against which the reason for an error is kept.
+        caller: The calling cell, against which its warnings and the reasons for its errors are kept.
         date1904: Whether the workbook's date serials count from 1904.
 
     Returns:
@@ -77,10 +77,12 @@ class Reading:
 
     Attributes:
         date1904: Whether date serials count from 1904.
-        notes: Assumptions that the user should hear of.
+        notes: Assumptions and warnings that the user should hear of.
         curve_notes: What they should hear of the curves that were read.
         places: For each argument, "row" or "column" and where in the selection each record stood.
         calendar_years: Whether the years so far were calendar years, or periods counted from near 0.
+        date_orders: For "day" and for "month", a date written as text in which that comes first.
+        survivors: Which records have an age such as "9+".
     """
 
     date1904: bool = False
@@ -88,6 +90,8 @@ class Reading:
     curve_notes: list[str] = field(default_factory=list)
     places: dict[str, tuple[str, Indices]] = field(default_factory=dict)
     calendar_years: bool | None = None
+    date_orders: dict[str, str] = field(default_factory=dict)
+    survivors: Mask | None = None
 
 
 @dataclass(frozen=True)

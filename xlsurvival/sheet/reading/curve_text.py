@@ -11,19 +11,18 @@ from xlsurvival.core.aging import Aging, AgingFormula, AgingProfile
 from xlsurvival.core.aging.profile import ENDINGS
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import FAMILIES, Iowa, SurvivorCurve, Tabulated, proportional_hazards, with_aging
+from xlsurvival.core.curves.doubts import parameter_doubts
 from xlsurvival.core.curves.proportional import innermost
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.digits import listed
 from xlsurvival.sheet.reading.cells import Reading, shown
-from xlsurvival.sheet.reading.kinds import Number, Surviving, Text, listed
+from xlsurvival.sheet.reading.filed_curves import filed_notes, iowa_parts, refuse_if_known
+from xlsurvival.sheet.reading.kinds import Number, Surviving, Text
 from xlsurvival.sheet.reading.layouts import Block, table
-from xlsurvival.sheet.reading.numbers import plain_number, refuse_thousands
+from xlsurvival.sheet.reading.numbers import comma_doubts, plain_number, refuse_thousands
 from xlsurvival.sheet.reading.records import Field
 from xlsurvival.sheet.reading.words import tidy
 
-_LIFE = r"(\d+(?:[.,]\d*)?(?:E[+-]?\d+)?|[.,]\d+)(?: ?(?:YEARS?|YRS?))?"
-_TYPE = r"(~?) ?(SQUARE|SQ|S ?- ?0?[.,]5|[LSRO][ -]?(?:\d(?:[.,]\d)?|[.,]5))"
-_LIFE_FIRST = re.compile(rf"(?:{_LIFE}[ /-]*)?{_TYPE}")
-_TYPE_FIRST = re.compile(rf"{_TYPE}(?:[ /-]+|, ){_LIFE}")
 _OTHER_NAMES = {
     "WEIBULL": {"eta": "scale", "theta": "delay"},
     "LOGISTIC": {"median": "location"},
@@ -51,18 +50,14 @@ class CurveType:
 def parse_curve_or_type(text: str) -> SurvivorCurve | CurveType:
     """Read curve text, in which an Iowa curve may lack its life."""
     text = tidy(text).strip('"')
-    if call := re.fullmatch(r"([A-Za-z]+) ?\((.*)\)", text):
-        return _named(call[1].upper(), call[2].strip())
-    body = re.sub(r"\bIOWA(?![A-Z])|\b(TYPE|CURVE)\b", "", text.upper()).strip()
-    body = body.lstrip(" -") if text.upper().startswith("IOWA-") else body
-    body = " ".join(body.split()) if len(body) < 100 else ""
-    if match := _LIFE_FIRST.fullmatch(body):
-        life, tilde, name = match.groups()
-    elif match := _TYPE_FIRST.fullmatch(body):
-        tilde, name, life = match.groups()
-    else:
+    if not (parts := iowa_parts(text)):
+        call = re.fullmatch(r"([A-Za-z]+) ?\((.*)\)", text)
+        if not (call and "=" in text):
+            refuse_if_known(text)
+        if call:
+            return _named(call[1].upper(), call[2].strip())
         raise InputError(f"{shown(text)} is not a known curve. {_EXAMPLES}", "curve")
-    curve = Iowa(tilde + _type_name(name))
+    curve, life = parts
     if life is None:
         return CurveType(curve)
     refuse_thousands(life, "curve")
@@ -70,15 +65,6 @@ def parse_curve_or_type(text: str) -> SurvivorCurve | CurveType:
     if not 0 < years < 1e300:
         raise InputError(f"The life in {shown(text)} cannot be used. Give a life above 0.", "curve")
     return curve.with_life(years)
-
-
-def _type_name(written: str) -> str:
-    name = written.replace(" ", "")
-    if name.startswith("SQ"):
-        return "SQ"
-    # The dash is a minus sign in S-0.5 alone. In R-2 it only parts the letter from the number.
-    number = plain_number(name[1:].lstrip("-"))
-    return "S-0.5" if name.startswith("S-") and number == 0.5 else f"{name[0]}{number:g}"
 
 
 def parse_curve(text: str) -> SurvivorCurve:
@@ -207,16 +193,24 @@ def _number(text: str, what: str) -> float:
 def curve_notes(value: Any) -> tuple[str, ...]:
     """What a user must hear of an argument's value, if it is a curve or a type."""
     curve = innermost(value.shape if isinstance(value, CurveType) else value)
-    return curve.notes if isinstance(curve, Iowa) else ()
+    return curve.notes if isinstance(curve, Iowa) else tuple(parameter_doubts(curve, named=True))
+
+
+@lru_cache(maxsize=1024)
+def text_notes(text: str) -> tuple[str, ...]:
+    """What they must hear of the way in which a curve was written."""
+    text = tidy(text).strip('"')
+    return *comma_doubts(text), *(filed_notes(text) if iowa_parts(text) else ())
 
 
 class CurveText(Text):
-    """Curve text, read by one of the parsers above. A stand-in earns a note."""
+    """Curve text, read by one of the parsers above."""
 
     word = "curve"
 
     def _value(self, text: str, reading: Reading) -> Any:
         value = self.parse(text)
+        reading.notes += text_notes(text)
         reading.curve_notes += curve_notes(value)
         return value
 

@@ -61,6 +61,13 @@ def _readings(text: str) -> tuple[date | None, date | None]:
     return found, found
 
 
+def date_order(texts: Sequence[str]) -> dict[str, str]:
+    """Under "day" or "month", whichever comes first in a column, a date that shows it."""
+    found = ((text, *_readings(text)) for text in texts)
+    telling = ({"day" if by_day else "month": text} for text, by_day, other in found if bool(by_day) != bool(other))
+    return next(telling, {})
+
+
 def read_dates(texts: Sequence[str], *, any_order: bool = False) -> tuple[list[date | str | None], str | None]:
     """Read the texts of one column. With `any_order`, only their years matter, so none is ambiguous.
 

@@ -1,6 +1,7 @@
 """The kinds of value that a cell is read as. A kind reads a whole column at once, and knows nothing of layout."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -10,13 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlsurvival.core.checks import Floats, Mask
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import XlsurvivalError
+from xlsurvival.core.numerics.digits import listed
 from xlsurvival.sheet.reading import words
 from xlsurvival.sheet.reading.cells import CellError, Cells, Reading, shown
+from xlsurvival.sheet.reading.headers import measures_size, short_unit
 from xlsurvival.sheet.reading.numbers import read_numbers
 
 # Why cells are at fault: a text in which {} stands for the cell, a text for each code, or one made from the value.
 Fault: TypeAlias = str | Mapping[int, str] | Callable[[float], str]
+
+
+_SURVIVOR_MARK = re.compile(r"\s*(?:(\d[^+]*?)\s*\+|(?:>=?|≥)\s*(\d.*?))\s*")
+_EARLIEST_YEAR = 1800
 
 
 class Parsed:
@@ -79,11 +87,30 @@ class Kind(ABC):
         """Why a column of records, each of them good, cannot be what is wanted. `header` may be empty."""
         return None
 
+    def doubts(self, name: str, header: str, parsed: Parsed) -> list[str]:
+        """Warnings on such a column, which may yet be what is wanted."""
+        return []
+
 
 def like_years(values: Floats) -> bool:
     """Whether there are several different values, and all could be recent calendar years."""
     within = len(values) and values.min() >= 1900 and values.max() <= 2100 and not np.any(values % 1)
     return bool(within) and len(np.unique(values)) > 2
+
+
+def _like_old_years(values: Floats) -> bool:
+    """The same, but for a few from the century before. Round figures, and those still to come, are likelier hours."""
+    within = len(values) and values.min() >= _EARLIEST_YEAR and values.max() <= 2040
+    recent = values[values >= 1900] if within else values[:0]
+    return len(recent) >= 0.6 * len(values) and like_years(recent) and bool(np.any(values % 10))
+
+
+def _sign_of_money(header: str, parsed: Parsed) -> str:
+    """What shows that a column holds money or lengths, if anything does."""
+    if measures_size(header):
+        return f"its header is {shown(header)}"
+    large = np.fmax.reduce(parsed.values) > 100 and np.any(parsed.values % 1 > 0)
+    return "it holds large amounts with fractions" if large else ""
 
 
 def by_code(cells: Cells, found: Mapping[int, float]) -> Floats:
@@ -109,6 +136,9 @@ class Number(Kind):
         share: It is a fraction, so a value out of range is probably a percent. A share that has no natural limit
             on one side, such as net salvage, is given a plausible one; text with a percent sign may pass that.
         age: It is an age, so a column of calendar years is a mistake.
+        counts: It must count units for the limits to hold, so money or a length earns a warning.
+        survivor: The remedy for an age that is marked as a survivor's, as in "9+".
+        doubt: Gives a warning on a value that is allowed but seldom meant, and otherwise nothing.
         words: Words that stand for values, in lower case.
     """
 
@@ -121,6 +151,9 @@ class Number(Kind):
     share: bool = False
     age: bool = False
     words: Mapping[str, float] = field(default_factory=dict, hash=False)
+    counts: bool = False
+    survivor: str = "Such units count only in the ages of LIFE_FIT and KAPLAN_MEIER. Use one of those."
+    doubt: Callable[[float], str] | None = None
 
     word = "number"
     numeric = True
@@ -130,11 +163,11 @@ class Number(Kind):
 
     def quick(self, cell: Any, reading: Reading) -> float | None:
         if type(cell) in (float, int) and abs(cell) < 1e300 and self._within(cell) and not (self.whole and cell % 1):
-            return int(cell) if self.whole else float(cell)
+            return None if self.doubt and self.doubt(cell) else int(cell) if self.whole else float(cell)
         return None
 
     def read(self, cells: Cells, reading: Reading) -> Parsed:
-        if not self.whole and not cells.codes.any() and self._within(cells.numbers).all():
+        if not (self.whole or self.doubt or cells.codes.any()) and self._within(cells.numbers).all():
             return Parsed(cells, cells.numbers)
         texts = {code: cell for code, cell in cells.distinct().items() if isinstance(cell, str)}
         named = {code: self.words[name] for code, text in texts.items() if (name := words.key(text)) in self.words}
@@ -145,6 +178,8 @@ class Number(Kind):
         values = by_code(cells, named | {code: value for code, value in found.items() if isinstance(value, float)})
         parsed = Parsed(cells, values)
         also = f" It may also be {listed(self.words)}." if self.words else ""
+        marked = cells.saying(_SURVIVOR_MARK.fullmatch) & self.age
+        parsed.refuse(marked, f"{{}} marks a unit still in service. {self.survivor}")
         parsed.refuse_cells({code: value + also for code, value in found.items() if isinstance(value, str)})
         free = np.isin(cells.codes, list(named))
         parsed.refuse(~np.isfinite(values) & ~free, "{} is not a number. Give a number." + also)
@@ -153,12 +188,30 @@ class Number(Kind):
         parsed.refuse(~self._within(values) & ~free, self._out_of_range)
         if self.whole:
             parsed.refuse((values != np.floor(values)) & ~free, "{} is not a whole number. Give a whole number.")
+        if self.doubt:  # a percent sign shows what is meant
+            bare = values[~parsed.bad & ~parsed.blank & ~cells.saying(lambda text: "%" in text)]
+            reading.notes += [Caution(note) for note in map(self.doubt, np.unique(bare).tolist()) if note][:1]
         return parsed
 
     def objection(self, header: str, parsed: Parsed) -> str | None:
-        if self.age and like_years(parsed.values):
-            return "These look like calendar years. Give ages or, if they are ages, give them in another unit."
+        if self.age and (like_years(parsed.values) or _like_old_years(parsed.values)) and not short_unit(header):
+            return 'These look like calendar years. Give ages or, if they are hours or cycles, head them "Hours".'
         return None
+
+    def doubts(self, name: str, header: str, parsed: Parsed) -> list[str]:
+        values = parsed.values
+        if self.age and len(values) > 2 and not short_unit(header) and np.fmax.reduce(values) >= _EARLIEST_YEAR:
+            years = values[(values >= _EARLIEST_YEAR) & (values <= 2100)]
+            mostly = len(years) >= 0.7 * len(values) and np.nanmax(values) <= 2100
+            if mostly and not np.any(years % 1) and len(np.unique(years)) > 2:
+                return [Caution(f'{name}: most of these look like calendar years. Give ages, or head them "Hours".')]
+        if self.counts and (sign := _sign_of_money(header, parsed)):
+            note = (
+                f"{name} counts units, but {sign}. The life is then weighted by it, and the errors and limits are far "
+                "too narrow. For those, give the number of units in each row."
+            )
+            return [Caution(note)]
+        return []
 
     def _out_of_range(self, value: float) -> str:
         bounds = (("above {:g}", self.above), ("{:g} or more", self.minimum))
@@ -176,6 +229,21 @@ class Number(Kind):
         return f"{{}} is not a fraction that is {allowed}. {remedy}, or type the percent sign."
 
 
+@dataclass(frozen=True)
+class MarkedAge(Number):
+    """Ages, of which one that was only reached is written "9+" or ">9". With `survivors`, the reading keeps which."""
+
+    survivors: bool = True
+
+    def read(self, cells: Cells, reading: Reading) -> Parsed:
+        if not (marked := cells.saying(_SURVIVOR_MARK.fullmatch)).any():
+            return super().read(cells, reading)
+        found = (isinstance(cell, str) and _SURVIVOR_MARK.fullmatch(cell) for cell in cells.others)
+        bare = [match[1] or match[2] if match else cell for match, cell in zip(found, cells.others, strict=True)]
+        reading.survivors = marked if self.survivors else None
+        return super().read(Cells(cells.numbers, cells.codes, bare), reading)
+
+
 class Surviving(Number):
     """Shares surviving, as fractions or as percents. Text with a percent sign takes the scale of the rest."""
 
@@ -185,12 +253,6 @@ class Surviving(Number):
         if np.any(parsed.values[~signed] > 2):
             parsed.values = np.where(signed, parsed.values * 100, parsed.values)
         return parsed
-
-
-def listed(names: Any) -> str:
-    """Names as a message lists them: "a, b or c"."""
-    *first, last = names
-    return f"{', '.join(first)} or {last}" if first else str(last)
 
 
 class Flag(Kind):

@@ -85,6 +85,10 @@ class Column:
     blank: Any = None
     group: str = ""
 
+    def field(self, name: str, optional: bool) -> Field:
+        """The column among its fellows. Those of a group of settings, such as bins or measures, may well repeat."""
+        return Field(name, self.kind, optional, self.blank, added_up=self.group in ("", "second"))
+
     @property
     def word(self) -> str:
         return f"column ({self.kind.word})"
@@ -107,7 +111,7 @@ def table(
     def read_as(cells: Cells, name: str, reading: Reading, along: str) -> Any:
         given = [(field, cells[:, at]) for at, field in enumerate(fields[: cells.shape[1]])]
         reading.places[name] = along, np.arange(len(cells))
-        values, rows = read_records(given, reading, f"{name}.")
+        values, rows = read_records(given, reading, f"{name}.", [field.name for field in fields[len(given) :]])
         reading.places[name] = along, rows
         return build(dict.fromkeys(field.name for field in fields) | values)
 

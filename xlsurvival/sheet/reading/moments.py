@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from xlsurvival.core.checks import Floats, Mask
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.service_ages import years_of
 from xlsurvival.sheet.reading import words
-from xlsurvival.sheet.reading.cells import Cells, Reading
-from xlsurvival.sheet.reading.dates import day_number, read_dates, serial_origin
+from xlsurvival.sheet.reading.cells import Cells, Reading, shown
+from xlsurvival.sheet.reading.dates import date_order, day_number, read_dates, serial_origin
 from xlsurvival.sheet.reading.kinds import Kind, Parsed, by_code
 from xlsurvival.sheet.reading.numbers import read_numbers
 
@@ -58,6 +59,8 @@ class Moment(Kind):
         texts = {code: cell for code, cell in others.items() if isinstance(cell, str) and code not in living}
         dates, note = read_dates(list(texts.values()), any_order=isinstance(self, Year))
         reading.notes += [note] if note else []
+        if texts and not isinstance(self, Year):
+            _compare_orders(date_order(list(texts.values())), reading)
         found: dict[int, Any] = others | dict(zip(texts, dates, strict=True))
         undated = [code for code in texts if found[code] is None]
         plain = [_YEAR_PREFIX.sub("", texts[code]) for code in undated]
@@ -121,6 +124,17 @@ class YearAt(Year):
                 problem = f"{day} would be taken as {self.day} {day.year}. Give the year alone{self.also}."
                 parsed.refuse(np.arange(len(days)) == at, problem)
         return parsed
+
+
+def _compare_orders(order: dict[str, str], reading: Reading) -> None:
+    """Each column decides its own order of day and month, but one source does not write both."""
+    orders = reading.date_orders = order | reading.date_orders
+    if order and len(orders) > 1:
+        note = (
+            f"One argument has dates with the day first, as in {shown(orders['day'])}, and another with the month "
+            f"first, as in {shown(orders['month'])}. One may be misread. Enter real dates, or write them as 2001-12-31."
+        )
+        reading.notes.append(Caution(note))
 
 
 def _plain_years(numbers: Floats) -> bool:

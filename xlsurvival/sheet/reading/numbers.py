@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError
 from xlsurvival.sheet.reading.cells import shown
 from xlsurvival.sheet.reading.words import tidy
@@ -70,6 +71,15 @@ def refuse_thousands(numbers: str, argument: str) -> None:
             raise InputError(f"{written} could be {whole} or {decimal}. Write the one that you mean.", argument)
 
 
+def comma_doubts(numbers: str) -> list[str]:
+    """A warning on a number such as 12,345 in curve text, unless another number there shows a decimal comma."""
+    found = re.findall(r"\d*,\d+", numbers)
+    if not found or not all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", written) for written in found):
+        return []
+    whole, decimal = found[0].replace(",", ""), found[0].replace(",", ".")
+    return [Caution(f"In the curve's text, {found[0]} was read as {decimal}. Write {whole} or {decimal}, as you mean.")]
+
+
 def _shown_mark(numerals: Sequence[_Numeral]) -> tuple[Mark | None, bool]:
     """The decimal mark that most of a column's numbers need, if any do, and whether some need the other."""
     points = sum(numeral.comma is None and numeral.point is not None for numeral in numerals)
@@ -129,7 +139,7 @@ def read_numbers(
         elif amounts and _CURRENCY.sub("", tidy(text)).strip() == "-":
             values.append(0.0)
         else:
-            values.append(f"{shown(text)} is not a number. Correct it, or leave it out of the selection.")
+            values.append(f"{shown(text)} is not a number. Correct it.")
     return values, note
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.digits import listed
 from xlsurvival.sheet.reading import words
 from xlsurvival.sheet.reading.cells import Cells, Reading, as_cells, shown
-from xlsurvival.sheet.reading.kinds import Flag, Text, listed
+from xlsurvival.sheet.reading.kinds import Flag, Text
 from xlsurvival.sheet.reading.layouts import Single
 
 _MOST_CELLS = 1000

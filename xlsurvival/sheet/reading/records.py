@@ -1,17 +1,25 @@
 """Columns that belong together, row by row, freed of headings, blank rows and totals."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from xlsurvival.core.checks import Indices, same_length
+from xlsurvival.core.checks import Indices, require, same_length
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError
 from xlsurvival.sheet.reading.cells import Cells, Reading
-from xlsurvival.sheet.reading.kinds import Flag, Kind, Number, like_years
+from xlsurvival.sheet.reading.headers import misplaced, unlike_units
+from xlsurvival.sheet.reading.kinds import Flag, Kind, Number, Parsed, like_years
 from xlsurvival.sheet.reading.moments import FIRST_SERIAL, Year
+from xlsurvival.sheet.reading.repeats import repeat_doubts
 from xlsurvival.sheet.reading.sifting import Strip, sift
+
+_EMPTY = (
+    "This whole column is blank. Select the column with the data. If all the data stand in one column, part them with "
+    "Text to Columns."
+)
 
 
 @dataclass(frozen=True)
@@ -23,12 +31,14 @@ class Field:
         kind: How its cells are read.
         optional: It may be left out, or left wholly blank, and is then None.
         blank: The value of a blank cell in a record. Without one, such a cell is an error.
+        added_up: Of the first column: every record counts, so that one pasted twice would change the answer.
     """
 
     name: str
     kind: Kind
     optional: bool = False
     blank: Any = None
+    added_up: bool = False
 
     @property
     def needed(self) -> bool:
@@ -48,11 +58,12 @@ def direction(cells: Cells, name: str) -> str:
 
 
 def read_records(
-    columns: Sequence[tuple[Field, Cells]], reading: Reading, prefix: str = ""
+    columns: Sequence[tuple[Field, Cells]], reading: Reading, prefix: str = "", absent: Collection[str] = ()
 ) -> tuple[dict[str, Any], Indices]:
     """The values of each column, and the position in the selection of each record.
 
     An InputError raised here has the position in the selection as its index, and `prefix` before the field's name.
+    `absent` are the columns that might have been given too.
     """
     same_length(**{prefix + field.name: cells for field, cells in columns})
     rows, header, totals = sift([Strip(field.kind, cells, field.needed) for field, cells in columns])
@@ -63,31 +74,66 @@ def read_records(
         )
 
     span = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
+    headers = {field.name: _header_of(cells, header) for field, cells in columns}
+    reading.notes += misplaced(headers, absent, prefix) if header is not None else ()
     values: dict[str, Any] = {}
-    faults = []
+    faults, given = [], []
     for field, cells in columns:
         parsed = field.kind.read(cells[span], reading)
+        if field.name == "retired" and reading.survivors is not None:  # an age such as "9+" needs no flag
+            parsed.blank = parsed.blank & ~reading.survivors
         if field.optional and parsed.blank.all() and not isinstance(field.kind, Flag):
             values[field.name] = None
             continue
         faulty = parsed.bad if field.blank is not None else parsed.bad | parsed.blank
         if faulty.any():
             at = int(np.argmax(faulty))
-            problem = (
-                parsed.problem(at) if parsed.bad[at] else "This cell is blank. Fill it in, or clear its whole row."
-            )
+            blank = _EMPTY if parsed.blank.all() and len(rows) > 1 else "This cell is blank. Fill it in."
+            problem = parsed.problem(at) if parsed.bad[at] else blank
             faults.append(InputError(problem, prefix + field.name, int(rows[at])))
-        elif objection := field.kind.objection(_header_of(cells, header), parsed):
+        elif objection := field.kind.objection(headers[field.name], parsed):
             faults.append(InputError(objection, prefix + field.name))
         elif field.blank is not None and field.blank == field.blank:  # a blank that means NaN is NaN already
             parsed.values = np.where(parsed.blank, field.blank, parsed.values)
         values[field.name] = parsed.values
+        given.append((field, cells[span], headers[field.name], parsed))
     if faults:
         raise min(faults, key=lambda fault: fault.index or 0)
     _refuse_swapped(columns, values, span, prefix)
+    reading.notes += record_doubts(given, prefix)
     if len(totals) and totals[-1] > rows[-1]:
         reading.notes += _unequal_total(columns, values, rows, totals)
     return values, rows
+
+
+def record_doubts(columns: Sequence[tuple[Field, Cells, str, Parsed]], prefix: str = "") -> Iterator[str]:
+    """The warnings on columns that have been read, each of which comes with its cells and its header."""
+    ages, amounts = {}, {}
+    counted: list[Cells] = []
+    keys: list[Cells] = []
+    for field, cells, header, parsed in columns:
+        yield from field.kind.doubts(prefix + field.name, header, parsed)
+        is_amount = isinstance(field.kind, Number) and field.kind.amount
+        (counted if is_amount else keys).append(cells)
+        if header and is_amount and not field.name.startswith("unit_cost"):
+            amounts[prefix + field.name] = header
+        elif header and isinstance(field.kind, Number) and field.kind.age:
+            ages[prefix + field.name] = header
+    yield from unlike_units(ages, amounts) if ages or amounts else ()
+    if keys and (first := columns[0][0]).added_up:
+        yield from repeat_doubts(prefix.rstrip(".") or first.name, keys, counted, isinstance(first.kind, Year))
+
+
+def with_survivors(values: dict[str, Any], reading: Reading) -> dict[str, Any]:
+    """The values, in which a unit whose age is marked as in "9+" has not `retired`."""
+    marked, retired = reading.survivors, values.get("retired")
+    if marked is None:
+        return values
+    if retired is not None:
+        same_length(ages=marked, retired=retired)
+        problem = "This unit is retired here, but its age is marked as a survivor's. Correct one of them."
+        require(~(marked & retired), "retired", problem)
+    return values | {"retired": ~marked if retired is None else retired}
 
 
 def _header_of(cells: Cells, row: int | None) -> str:
@@ -109,15 +155,16 @@ def _unequal_total(
     columns: Sequence[tuple[Field, Cells]], values: dict[str, Any], rows: Indices, totals: Indices
 ) -> list[str]:
     """A note if no amount in the closing total is the sum of all the records, or of the last group of them."""
-    notes = []
+    notes: list[str] = []
     for field, cells in columns:
         stated, amounts = cells.numbers[totals[-1]], values[field.name]
         if isinstance(field.kind, Number) and field.kind.amount and amounts is not None and not np.isnan(stated):
             whole, group = np.nansum(amounts), np.nansum(amounts[rows > totals[:-1].max(initial=-1)])
             if min(abs(stated - whole), abs(stated - group)) <= min(len(rows) / 2, 0.01 * abs(stated)):  # rounding
                 return []
-            notes.append(
+            note = (
                 f"The total under {field.name.replace('_', ' ')} says {stated:,.10g}, but the rows add up to "
                 f"{whole:,.10g}. Check that all of them are selected."
             )
+            notes.append(Caution(note))
     return notes[:1]

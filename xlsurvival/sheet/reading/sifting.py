@@ -53,6 +53,8 @@ def _headings(columns: Sequence[Strip], filled: Mask) -> tuple[list[int], list[i
             if data and (alone or not _numbers_the_columns([cell for _, cell in present])):
                 break
             end = len(rows) + 1
+        elif most and end == len(rows) and _gives_units(columns, row):
+            end = len(rows) + 1
         elif data:
             # A date or a year that is no whole record is a title, if a header follows it.
             lacking = any(needed and cells.cell(row) is None for _, cells, needed in columns)
@@ -63,6 +65,14 @@ def _headings(columns: Sequence[Strip], filled: Mask) -> tuple[list[int], list[i
             header, most, end = len(rows), len(present), len(rows) + 1
         rows.append(row)
     return rows[:header], rows[header:end]
+
+
+def _gives_units(columns: Sequence[Strip], row: int) -> bool:
+    """Whether a row has only units and dashes. A dash where every record has a value may be a record's."""
+    cells = [(cell, needed) for _, cells, needed in columns if (cell := cells.cell(row)) is not None]
+    if not all(isinstance(cell, str) and words.is_unit(cell) for cell, _ in cells):
+        return False
+    return any(cell.strip("- ") for cell, _ in cells) or not any(needed for _, needed in cells)
 
 
 def _numbers_the_columns(texts: list[str]) -> bool:

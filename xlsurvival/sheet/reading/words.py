@@ -44,9 +44,13 @@ _LEGEND = re.compile(r"\b(1|0|yes|no|y|n|true|false) ?(?:=|:|if\b) ?([a-z ]+?)(?
 _STATE = re.compile(
     r"\b(?P<denied>(?:not yet|not|no longer|never|non|out of) |un|in(?=active))?"
     r"(?:(?P<living>cens(?!us)|in service|(?<=out of )service|in use|active|alive|surviv|suspen|running|operati"
-    r"|working|still)|retire|remov|replac|fail|event|dead|died|scrap|dispos)"
+    r"|working|still|cnsr|susp\b)|retire|remov|replac|fail|event|dead|died|scrap|dispos)"
 )
 _THOUSANDS = re.compile(r"(?!000$)[(\[]?(in )?[$£€]? ?'?000'?s?[)\]]?")
+_UNIT = re.compile(
+    r"(in )?(years?|yrs?|months?|weeks?|days?|h|hours?|hrs?|miles|km|cycles|units?|each|count|pcs|date|usd|eur|gbp)"
+    r"|[-$£€%#]+|[ymd]{2,4}([-./][ymd]{2,4}){0,2}|y/n|yes/no|0/1|1/0"
+)
 _QUALIFIER = re.compile(
     r"\b(circa|about|approx\w*|est|before|after|pre|post|over|under|early|late|mid"
     r"|jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|january|february|march|april|june|july|august"
@@ -87,6 +91,11 @@ def names_a_time(header: str) -> bool:
 def is_caption(text: str) -> bool:
     """Whether text under a header only gives its unit or its number, as "($000)" and "(2)" do."""
     return text.strip().startswith(("(", "[")) or bool(_THOUSANDS.fullmatch(key(text)))
+
+
+def is_unit(text: str) -> bool:
+    """Whether text under a header could be the unit or the format of its column, or a dash for none."""
+    return bool(_UNIT.fullmatch(key(text)))
 
 
 def looks_like_data(text: str) -> bool:

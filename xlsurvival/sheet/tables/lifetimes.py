@@ -14,6 +14,7 @@ from xlsurvival.sheet.reading.curve_text import parse_type
 from xlsurvival.sheet.reading.kinds import Number, Parsed, Text
 from xlsurvival.sheet.reading.layouts import Column, Single
 
+_SURVIVOR = "Give the number alone as its lower age, and leave the upper one blank."
 _NO_END = words.SURVIVOR | {"inf", "infinity", "∞"}
 
 
@@ -39,13 +40,14 @@ def _model(text: str) -> str:
     try:
         shape = parse_type(text).shape
     except XlsurvivalError as error:
-        if "~" in error.problem:
+        if "~" in error.problem or "scanning slip" in error.problem:
             raise
         raise InputError(f"{shown(text)} is not known. Give {', '.join(MODELS)}, or a type such as R2.5.") from None
     assert isinstance(shape, Iowa)
     return shape.name
 
 
-UpperAgeColumn: TypeAlias = Annotated[Floats, Column(_UpperAge(minimum=0), blank=np.nan)]
+UpperAgeColumn: TypeAlias = Annotated[Floats, Column(_UpperAge(minimum=0, age=True, survivor=_SURVIVOR), blank=np.nan)]
 ModelName: TypeAlias = Annotated[str, Single(Text(_model))]
 DelayOrFree: TypeAlias = Annotated[Delay, _DelayOrFree(Number(minimum=0, words={"free": -1.0}))]
+LowerAgeColumn: TypeAlias = Annotated[Floats, Column(Number(minimum=0, age=True, survivor=_SURVIVOR), blank=0.0)]

@@ -40,7 +40,7 @@ def _rows_of(record: Callable[..., Any]) -> Callable[[dict[str, Any]], list[Any]
 
 _CURVE = CurveText(parse_curve_or_type)
 # Loose, so that a mistyped curve is reported as one, and not as a point that is no number.
-_LIKE_A_CURVE = re.compile(r"(?<![A-Z])([LSRO][ -]*[.,]?\d|SQ)|\(.*=", re.IGNORECASE)
+_LIKE_A_CURVE = re.compile(r"(?<![A-Z])([LSRO][ -]*[.,]?\d|SQ|SC\b)|\(.*=", re.IGNORECASE)
 _YEAR = re.compile(r"^\d")
 _AMOUNT, _SHARE = Number(minimum=0, amount=True), Number(minimum=0, maximum=1, share=True)
 _SEGMENTS = table(Field("first_year", Year()), Field("curve", _CURVE), build=_rows_of(mortality.Segment))
@@ -61,7 +61,8 @@ def _curve_or_segments(cells: Cells, name: str, reading: Reading) -> Any:
 
 
 def _by_vintage(amount: str) -> Block:
-    return table(Field("vintage", Year()), Field(amount, _AMOUNT), build=lambda columns: tuple(columns.values()))
+    vintage = Field("vintage", Year(), added_up=amount == "balance")
+    return table(vintage, Field(amount, _AMOUNT), build=lambda columns: tuple(columns.values()))
 
 
 class _CurveOrName(Single):
@@ -89,7 +90,7 @@ Bands: TypeAlias = Annotated[
 Adjustments: TypeAlias = Annotated[
     tuple[mortality.Adjustment, ...],
     table(
-        Field("year", Year()),
+        Field("year", Year(), added_up=True),
         Field("amount", Number(amount=True)),
         Field("kind", choice("transfer", "sale", transfers="transfer", sales="sale", sold="sale")),
         Field("vintage", Year(), optional=True, blank=math.nan),

@@ -12,7 +12,7 @@ from xlsurvival.sheet.reading.records import Field
 from xlsurvival.sheet.tables.age_bins import BinStart, ReportedAge, age_bin_table
 
 _COUNT = Number(minimum=0, amount=True)
-_BY_YEAR = Field("year", Year()), Field("units", _COUNT)
+_BY_YEAR = Field("year", Year(), added_up=True), Field("units", _COUNT)
 
 
 def _series(columns: dict[str, Any]) -> YearSeries:

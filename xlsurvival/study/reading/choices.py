@@ -9,6 +9,7 @@ from typing import Any, TypeVar, get_args
 
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats
+from xlsurvival.core.doubts import Caution, graded
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE
 from xlsurvival.functions.depreciation.ledger import CODE_OPTIONS
@@ -17,7 +18,7 @@ from xlsurvival.hosts.files import is_text_file, sheet_names
 from xlsurvival.sheet import arguments
 from xlsurvival.sheet.reading import words
 from xlsurvival.sheet.reading.cells import Reading, as_cells, is_blank, shown
-from xlsurvival.sheet.reading.curve_text import parse_curve
+from xlsurvival.sheet.reading.curve_text import parse_curve, text_notes
 from xlsurvival.sheet.reading.kinds import Number, Text
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.reading.options import read_options
@@ -105,7 +106,8 @@ def read_choices(path: Path, encoding: str | None, reading: Reading) -> list[Cho
         if not totals[number - table.top - 1]
     ]
     if nameless := [at for at, row in enumerate(rows, table.top + 1) if any(row) and not any(row[account:][:1])]:
-        reading.notes.append(f"Rows of {path.name} that have no account, such as row {nameless[0]}, were not used.")
+        note = f"Rows of {path.name} that have no account, such as row {nameless[0]}, were not used. Fill it in."
+        reading.notes.append(Caution(note))
     is_text = is_text_file(path)
     choices = [Choice(account_name(words.tidy(_text(row[account])))) for _, row in numbered]
     for (number, row), choice in zip(numbered, choices, strict=True):
@@ -134,7 +136,7 @@ def read_choices(path: Path, encoding: str | None, reading: Reading) -> list[Cho
                 choice.problem = f"{path.name}, row {number}, {table.header[at]}: {why}"
     for (number, _), choice in zip(numbered, choices, strict=True):
         try:
-            _read_curve(choice.values)
+            _read_curve(choice.values, reading)
         except InputError as error:
             choice.problem = choice.problem or f"{path.name}, row {number}: {error.problem}"
     return choices
@@ -158,20 +160,22 @@ def _doubt_of_rates(cells: list[Any], values: Floats, header: str) -> list[str]:
     bare = [value for cell, value in zip(cells, values, strict=True) if value > 0 and "%" not in str(cell)]
     if not bare or min(bare) < 0.1:
         return []
-    return [f"Under {shown(header)}, {bare[0]:g} was read as {bare[0]:.0%}. If you mean {bare[0]:g}%, add the sign."]
+    note = f"Under {shown(header)}, {bare[0]:g} was read as {bare[0]:.0%}. If you mean {bare[0]:g}%, add the sign."
+    return [graded(note, max(bare) > 0.4)]
 
 
 def _text(cell: Any) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def _read_curve(values: dict[str, Any]) -> None:
+def _read_curve(values: dict[str, Any], reading: Reading) -> None:
     life, text = values.pop("life", None), values.pop("curve", None)
     if text is None and life is not None:
         raise InputError('There is a life but no curve. Give its type too, such as "R2.5".')
     if text is not None:
-        bare = life is not None and not re.search(r"[(]|^[\d.,]", text)
+        bare = life is not None and not re.search(r"=|^[\d.,]", text)
         values["curve"] = curve = parse_curve(f"{life!r} {text}" if bare else text)
+        reading.notes += text_notes(text)
         if life is not None and abs(curve.average_life - life) > NEGLIGIBLE * life:
             raise InputError(f"The curve {shown(text)} does not have the life {life:g}. Keep one.")
 

@@ -7,6 +7,7 @@ from datetime import date
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.depreciation.account import AccountRows
 from xlsurvival.core.depreciation.kinds import Transaction
+from xlsurvival.core.doubts import Caution
 from xlsurvival.sheet.reading.cells import shown
 
 
@@ -18,10 +19,11 @@ def study_year(
     sound = [(rows.name, years) for rows, years in zip(ledgers, spoken, strict=True) if not rows.problem]
     year = _last_credible({int(each) for _, years in sound for each in years})
     if 0 < 2 * len(reaching := [name for name, years in sound if year in years]) < len(sound):
-        notes.append(
+        note = (
             f"The study is for {year}, the ledger's last year, though only {len(reaching)} of the accounts reach it, "
             f"such as {shown(reaching[0])}. For an earlier year give the option study_year."
         )
+        notes.append(Caution(note))
     return year, [
         replace(rows, problem=rows.problem or _too_late(rows, year)) if years.max(initial=0) > year else rows
         for rows, years in zip(ledgers, spoken, strict=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from xlsurvival.core.doubts import with_grade
 from xlsurvival.core.errors import XlsurvivalError
 from xlsurvival.functions.depreciation.lives import IowaFitOptions
 from xlsurvival.functions.depreciation.rates import ScheduleOptions
@@ -24,6 +25,7 @@ _RANKS_SHOWN, _POINTS, _MOST_DISCREPANCIES = 10, 61, 1_000
 # Rows that fit a printed page, with room to spare for taller ones. The results and the chart take the first of them.
 _PAGE_ROWS, _RESULT_ROWS = 56, 26
 _LONGEST_FACT = 20
+_NO_RATE, _WARNED = "This account has no rate: see below.", "Read the warnings below."
 _NOT_CHOSEN = "This curve is the statistical best fit, not an analyst's choice. Review it before any use."
 _SALVAGE_SHOWN = ("Year", "Retirements", "Salvage", "Removal", "Net ratio", "Moving average", "Average since")
 
@@ -59,8 +61,8 @@ def lay_out(book: Book, name: str, account: Account, year: int) -> Page:
     about = f"{account.choice.values['name']}. " if account.choice.values.get("name") else ""
     widths = [24, 18, 20, 18, 18, 18, 22, 3]
     page = book.page(name, f"Account {account.name}", f"{about}At 31 December {year}.", widths, wide=False)
-    if account.problem or account.basis == FITTED:
-        page.put("A3", "This account has no rate: see below." if account.problem else _NOT_CHOSEN, "warning")
+    alarms = {_NO_RATE: account.problem, _WARNED: account.warnings, _NOT_CHOSEN: account.basis == FITTED}
+    page.put("A3", " ".join(text for text, holds in alarms.items() if holds), "warning")
     flow = _Flow(page, 4 if account.plant is None else _RESULT_ROWS)
     for row, (label, value, number_format) in enumerate(_facts(account), 5):
         page.put(f"A{row}", label, "label")
@@ -69,8 +71,8 @@ def lay_out(book: Book, name: str, account: Account, year: int) -> Page:
         page.put(f"B{row}", "see below" if long else value, "result", number_format)
     if account.problem:
         flow.paragraph(account.problem, "failure")
-    for note in dict.fromkeys(account.notes):
-        flow.paragraph(note, "notes")
+    for note in account.notes:
+        flow.paragraph(with_grade(note), "failure" if note in account.warnings else "notes")
     _tables(flow, account)
     page.break_pages(flow.breaks[1:])
     page.worksheet.print_area(0, 0, flow.row, 8 if account.discrepancies else 6)
@@ -112,7 +114,7 @@ def _facts(account: Account) -> list[tuple[str, Any, str]]:
     if account.table:
         facts += [(label, account.table.values[label], GENERAL) for label in ("Placement band", "Experience band")]
         last = account.fit.values["Last age"] if account.fit else None
-        facts += [(f"Fitted to age{', weighted' * fitting.weighted}", last, ONE)]
+        facts += [(f"Fitted to age{', weighted' * (fitting.weighted is not False)}", last, ONE)]
     if account.salvage:
         facts += [("Net salvage experienced", account.salvage.values["Net salvage"], PERCENT)]
     return [fact for fact in facts if fact[1] not in (None, "")]

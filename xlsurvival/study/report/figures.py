@@ -34,7 +34,7 @@ def curve_label(curve: SurvivorCurve | None) -> str:
 def figures(account: Account) -> dict[str, Any]:
     """A value, or None, for each label of `FORMATS`."""
     rate, present = account.figure("Rate"), account.settings.get("present_rate")
-    status = "No rate" if account.problem else "See notes" if account.notes else ""
+    status = "No rate" if account.problem else "Warning" if account.warnings else "See notes" if account.notes else ""
     return {
         "Account": account.name,
         "Name": account.choice.values.get("name"),

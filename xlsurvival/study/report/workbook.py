@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from xlsurvival import __version__
+from xlsurvival.core.doubts import Caution, prefixed, warnings_of
+from xlsurvival.core.numerics.digits import counted
 from xlsurvival.study.accounts import FITTED, Account
 from xlsurvival.study.reading.choices import SHEET
 from xlsurvival.study.report import account_sheet
@@ -89,7 +91,7 @@ def _summary(
             page.link(a1(row, 0), link, account.name)
         if account.basis == FITTED:
             page.put(a1(row, basis), FITTED, "notes", WORDS)
-        if account.problem:
+        if account.problem or account.warnings:
             page.put(a1(row, status), rows[row - area.top]["Status"], "warning", WORDS)
 
     rated = [row for row in rows if row["Rate"] is not None]
@@ -104,21 +106,24 @@ def _summary(
     for column, (header, number_format) in enumerate(FORMATS.items()):
         page.put(a1(row, column), totals.get(header), "total", number_format)
 
+    said = [*notes[:-1], *(prefixed(f"{each.name}: ", note) for each in accounts for note in each.notes)]
+    warnings, alarms = warnings_of(said), []
     if failed:
-        page.put(
-            "A3",
-            f"The totals leave out the accounts with no rate: {len(failed)} of {len(rows)}. The reasons are below.",
-            "warning",
-        )
+        count = f"{len(failed)} of {len(rows)}"
+        alarms.append(f"The totals leave out the accounts with no rate: {count}. The reasons are below.")
+    if warnings:
+        alarms.append(f"Read the {counted(len(warnings), 'warning')} below before you use these figures.")
+    page.put("A3", " ".join(alarms), "warning")
     remarks = [(f"{account.name}: {account.problem}", "failure") for account in failed]
+    remarks += [("Warnings", "heading")] * bool(warnings) + [(warning, "failure") for warning in warnings]
+    remarks += [("Notes", "heading")] * bool(warnings)
     if any(account.basis == FITTED for account in accounts):
         remarks.append((f"{FITTED}: the program picked that curve. It is not an analyst's choice; review it.", "notes"))
     if any("none given" in row.values() for row in rated):
         remarks.append(
             ("None given: net salvage is then 0, and the theoretical reserve stands for the book one.", "notes")
         )
-    remarks += [(note, "notes") for note in notes[:-1]]
-    remarks += [(f"{each.name}: {note}", "notes") for each in accounts for note in dict.fromkeys(each.notes)]
+    remarks += [(note, "notes") for note in said if not isinstance(note, Caution)]
     remarks.append((notes[-1], "text"))
     for at, (text, style) in enumerate(remarks, row + 2):
         page.paragraph(f"{a1(at, 0)}:{a1(at, status)}", text, style)

@@ -5,6 +5,7 @@ from xlsurvival.templates.depreciation import sample, tables
 from xlsurvival.templates.depreciation.settings import SCHEDULE_SETTINGS, options_of
 from xlsurvival.templates.depreciation.workings import AGED, MOST_YEARS, PLANT, RATIOS, SALVAGE, from_ledger, numbers
 from xlsurvival.templates.kit import YEARS, Axis, Book, Call, Entry, Series, Setting, amounts, holds, if_any, rules
+from xlsurvival.templates.kit.formulas import WARNS
 from xlsurvival.templates.kit.styles import GENERAL, MONEY, ONE, PERCENT, PERCENT_TWO, YEAR
 
 _RESERVE, _PRESENT_RATE, _FORECAST = 13_400_000, 0.0329, 20
@@ -118,9 +119,8 @@ def _rates(book: Book, records: str) -> None:
     page.define("Accrual_change", "D8")
     page.left_over("The present rate is", f'AND(Present_rate={_PRESENT_RATE},Present_curve="35-R3")', records)
     page.warning("N(Present_rate)>=1", "The present rate is 100% or more. For 3% type 3%.")
-    notes = f"IF({AGED},Ledger_notes&Fit_notes,SPR_notes)&Schedule_notes"
-    page.warning(f"LEN({notes})>0", "Notes qualify this result. Read them on the sheet Notes.")
-
+    notes = f"IF({AGED},Ledger_notes,SPR_notes)&Schedule_notes"
+    page.warning(f'ISNUMBER(FIND("{WARNS}",{notes}))', "This result rests on one with a warning: see the sheet Notes.")
     page.put("A11", "The rate by each method", "heading")
     page.headers("A12", "Technique", *PROCEDURES)
     for row, technique in enumerate(TECHNIQUES[:2], 13):

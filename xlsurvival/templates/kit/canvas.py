@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from xlsurvival.templates.kit.area import Area, a1, position, span
 from xlsurvival.templates.kit.draft import Draft
-from xlsurvival.templates.kit.formulas import calls_ours
+from xlsurvival.templates.kit.formulas import WARNS, calls_ours
 from xlsurvival.templates.kit.rules import Rule
-from xlsurvival.templates.kit.styles import GENERAL, WORDS
+from xlsurvival.templates.kit.styles import BAD, GENERAL, WORDS
 
 LINE_HEIGHT, _USUAL_WIDTH = 15, 11
 
@@ -114,6 +114,9 @@ class Canvas:
         """Wrapped text across a range, from a formula that needs no array arithmetic and none of our functions."""
         self._merge(across, style)
         self.worksheet.write_formula(*span(across)[:2], f"={formula}", self.book.format(style), "")
+        if style == "notes":
+            row, column = span(across)[:2]
+            self._when(row, column, row, column, f'ISNUMBER(FIND("{WARNS}",{a1(row, column)}))', font_color=BAD)
 
     def headers(self, at: str, first: str, *others: str) -> None:
         """The header of a table of labels and figures."""

@@ -25,16 +25,31 @@ class Spill(NamedTuple):
 
 
 class Note(NamedTuple):
-    """A formula that gives notes, the cell that it links to, and its row on the sheet that gathers them."""
+    """A formula that gives notes, one that gives the warnings among them, the cell that they link to, and their row."""
 
     target: str
     topic: str
     formula: str
+    grave: str
     row: int
+
+    def _in(self, column: str) -> str:
+        return f"{NOTES}!${column}${self.row}"
+
+    @property
+    def warnings(self) -> str:
+        """The cell with its warnings, or the reason for its error."""
+        return self._in("B")
+
+    @property
+    def others(self) -> str:
+        """The cell with its other notes."""
+        return self._in("C")
 
     @property
     def cell(self) -> str:
-        return f"{NOTES}!$B${self.row}"
+        """The cell with both, warnings first."""
+        return self._in("D")
 
 
 class Draft:
@@ -76,8 +91,13 @@ class Draft:
         """Have the build fail unless a formula's spill fits its room and has these headers."""
         self.spills.append(Spill(sheet, cell, room, headers))
 
-    def note(self, page: Any, formula: str, topic: str | None = None) -> str:
-        """Put a sheet's notes on the sheet Notes, and return their cell. References in them must name their sheet."""
+    def note(self, page: Any, formula: str, topic: str | None = None, grave: str | None = None) -> str:
+        """Put a sheet's notes on the sheet Notes, and return their cell. References in them must name their sheet.
+
+        `grave` gives the warnings. By default it is the formula with "Warnings" in place of each result "Notes".
+        """
+        grave = grave or (formula.replace('"Notes"', '"Warnings"') if '"Notes"' in formula else '""')
         heading = f"{page.name}, {topic}" if topic else page.name
-        self.notes.append(Note(page.reference("A1"), heading, formula, 5 + len(self.notes)))
-        return self.notes[-1].cell
+        self.notes.append(note := Note(page.reference("A1"), heading, formula, grave, 5 + len(self.notes)))
+        page.noted.append(note)
+        return note.cell

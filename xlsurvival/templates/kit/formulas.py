@@ -9,6 +9,7 @@ from typing import Any
 from xlsurvival.functions import find
 from xlsurvival.sheet.binding import match_up
 
+WARNS = "Warning: "
 _SERIAL_ZERO = date(1899, 12, 30)
 
 
@@ -34,6 +35,11 @@ class Call:
         return f"{self._name}({','.join('' if text is None else str(text) for text in given.values()).rstrip(',')})"
 
     @property
+    def warnings(self) -> str:
+        """The call's warnings or, where it fails, the reason."""
+        return self.notes.replace('"Notes"', '"Warnings"')
+
+    @property
     def notes(self) -> str:
         """The call's notes or, where it fails, the reason."""
         return f"IFERROR({self.pick('Notes')},INDEX({self.pick('all')},1,2))"
@@ -42,6 +48,17 @@ class Call:
 def calls_ours(formula: str) -> bool:
     """Whether a formula calls one of our functions."""
     return any(map(find, re.findall(r"\b([A-Z][A-Z_]+)\(", formula)))
+
+
+def unlabelled(notes: str) -> str:
+    """The notes that stand beside a result, without the word that marks them as a warning."""
+    return f'SUBSTITUTE({notes},"{WARNS}","")'
+
+
+def without(notes: str, warnings: str) -> str:
+    """Notes, less the warnings among them."""
+    less = f'TRIM(SUBSTITUTE({notes.strip("{}")},{warnings},""))'
+    return f"{{{less}}}" if notes.startswith("{") else less
 
 
 def quoted(text: str) -> str:

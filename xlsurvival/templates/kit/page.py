@@ -9,7 +9,7 @@ from xlsurvival.templates.kit import styles
 from xlsurvival.templates.kit.area import Area, a1, position, span
 from xlsurvival.templates.kit.canvas import LINE_HEIGHT, Canvas
 from xlsurvival.templates.kit.charts import Axis, Series, make_chart
-from xlsurvival.templates.kit.draft import Draft
+from xlsurvival.templates.kit.draft import Draft, Note
 from xlsurvival.templates.kit.formulas import agrees, holds, quoted
 from xlsurvival.templates.kit.rules import Rule
 from xlsurvival.templates.kit.styles import GENERAL, WORDS
@@ -17,6 +17,7 @@ from xlsurvival.templates.kit.styles import GENERAL, WORDS
 OK, MISPRINT, DIFFERS, OWN_DATA = "OK", "Misprint", "DIFFERS", "own data"
 # A sheet's warnings have this row to themselves, so that nothing cuts them off, and it is frozen with the headers.
 WARNING_CELL = "A3"
+SEE_NOTES = "A result here has a warning or an error: see the sheet Notes."
 _LAST_ROW = 1_048_575
 # The rest of a sample that is no longer than this is plain to see.
 _AT_A_GLANCE = 5
@@ -58,6 +59,7 @@ class Page(Canvas):
         super().__init__(book, name, title, about, widths, wide)
         self.subject = self.sample = self.checks_apply = ""
         self.warnings: list[str] = []  # formulas, each of which gives a message or nothing
+        self.noted: list[Note] = []
         self._spills: list[tuple[int, int]] = []
         self._checks: list[tuple[int, int]] = []
 
@@ -205,7 +207,7 @@ class Page(Canvas):
 
     @property
     def can_warn(self) -> bool:
-        return bool(self.warnings or self._spills)
+        return bool(self.warnings or self._spills or self.noted)
 
     def cut_short(self, condition: str, message: str) -> None:
         """A warning that data are left out, which every sheet's title repeats. Its references must name their sheet."""
@@ -231,6 +233,8 @@ class Page(Canvas):
         for row, column in reversed(self._spills):  # a failed table has its reason in a header cell, too small for it
             reason = f'"The table at {a1(row, column)} has no result. "&IFERROR({a1(row, column + 1)}&"","")'
             failure = f"IF(ISERR({a1(row, column)}),{reason},{failure})"
+        if self.noted:
+            self.warning("+".join(f"LEN({note.warnings})" for note in self.noted) + ">0", SEE_NOTES)
         if self.can_warn:
             self.formula(WARNING_CELL, f"TRIM({'&'.join([*self.warnings, failure])})", style="warning")
         if live_title:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from xlsurvival.templates.kit.canvas import LINE_HEIGHT
 from xlsurvival.templates.kit.draft import NOTES
-from xlsurvival.templates.kit.formulas import quoted
+from xlsurvival.templates.kit.formulas import WARNS, quoted, without
 from xlsurvival.templates.kit.page import DIFFERS, MISPRINT, OK, WARNING_CELL, Page
 from xlsurvival.templates.kit.styles import GENERAL, WORDS
 
-_NOTE_HEIGHT = 62
+_NOTE_HEIGHT = 107
 
 
 @dataclass(frozen=True)
@@ -36,15 +36,20 @@ def needs(oldest_excel: int) -> str:
 
 def lay_out_notes(new_page: Callable[..., Page]) -> None:
     """Every note in one place. It is worked out here, since a merged cell cannot hold an array formula."""
-    about = "Each doubt about a result, and the reason for each error. An empty line means none."
-    page = new_page(NOTES, "Notes", about, [28, 130])
+    about = "A warning says that a number is probably wrong. A note gives a convention or a detail. Empty means none."
+    page = new_page(NOTES, "Warnings and notes", about, [28, 70, 70])
     page.print_on_one_page()
-    page.put("A4", "Sheet", "header", WORDS)
-    page.put("B4", "Note", "header", WORDS)
+    for column, header in zip("ABC", ("Sheet", "Warnings, and reasons for errors", "Notes"), strict=True):
+        page.put(f"{column}4", header, "header", WORDS)
+    page.worksheet.set_column("D:D", None, None, {"hidden": True})
     for note in page.book.notes:
-        page.link(f"A{note.row}", note.target, note.topic, "lined link")
-        page.formula(f"B{note.row}", note.formula, WORDS, "lined notes")
-        page.make_room(note.row - 1, _NOTE_HEIGHT)
+        row, grave, other = note.row, f"B{note.row}", f"C{note.row}"
+        page.link(f"A{row}", note.target, note.topic, "lined link")
+        page.formula(grave, note.grave, WORDS, "lined warning")
+        page.formula(other, without(note.formula, grave), WORDS, "lined notes")
+        both = f'"{WARNS}"&{grave}&IF(LEN({other})>0,CHAR(10)&CHAR(10)&"Note: "&{other},"")'
+        page.formula(f"D{row}", f'IF(LEN({grave})>0,{both},{other}&"")')
+        page.make_room(row - 1, _NOTE_HEIGHT)
 
 
 def lay_out_start(pages: Sequence[Page], introduction: Introduction) -> None:
@@ -90,9 +95,11 @@ def _status(page: Page, pages: Sequence[Page], row: int, results: list[str]) -> 
     first = '""'
     for name, cell in reversed(warned.items()):
         first = f'IF({cell}="",{first},{quoted(f"On {name}: ")}&{cell})'
+    for note in reversed(page.book.notes):  # the words of a warning say more than that there is one
+        first = f"IF(LEN({note.warnings})>0,{quoted(f'On {note.topic}: ')}&{note.warnings},{first})"
     error = f'IF({failed},"A result is an error: see the sheet Notes. ","")'
     page.remark(f"{WARNING_CELL}:C3", f"TRIM({error}&{first})", "alarm")
-    page.make_room(2, 2 * LINE_HEIGHT)
+    page.make_room(2, 3 * LINE_HEIGHT)
     flags = {page.name: failed} | {name: f'{cell}<>""' for name, cell in warned.items()}
     page.value(
         f"A{row + 1}", "Sheets with a warning", "+".join(f"IF({flag},1,0)" for flag in flags.values()), "0", "Warnings"
@@ -101,7 +108,7 @@ def _status(page: Page, pages: Sequence[Page], row: int, results: list[str]) -> 
     page.formula(f"C{row + 1}", f'IF(Warnings=0,"","See the red text on"&MID({names},2,999)&".")', WORDS, "warning")
     cut = f'IF(OR({",".join(page.book.cuts)}),"yes","no")'
     page.value(f"A{row + 2}", "A table is too long for its room", cut, GENERAL, "Cut_short")
-    notes = "+".join(f"IFERROR(IF(LEN({note.cell})>0,1,0),1)" for note in page.book.notes)
+    notes = "+".join(f"IFERROR(IF(LEN({note.others})>0,1,0),1)" for note in page.book.notes)
     page.value(f"A{row + 3}", "Notes on the results", notes, "0", "Notes_to_read")
     page.formula(f"C{row + 3}", 'IF(Notes_to_read>0,"Read them on the sheet Notes.","")', WORDS, "notes")
     row += 4

@@ -29,6 +29,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "remark": {"font_color": GREY, "align": "left", "indent": 1, "italic": True, "text_wrap": True},
     "notes": _NOTES,
     "lined notes": _NOTES | _LINED,
+    "lined warning": _NOTES | _LINED | {"font_color": BAD},
     "warning": {"font_color": BAD, "bold": True},
     "alarm": {"font_color": BAD, "bold": True, "text_wrap": True, "valign": "top"},
     "failure": {"font_color": BAD, "text_wrap": True, "valign": "top"},

@@ -3,6 +3,7 @@
 from functools import partial
 
 from xlsurvival.templates.kit import Area, Book, Call, Entry, Introduction, Setting, Template, rules
+from xlsurvival.templates.kit.formulas import without
 from xlsurvival.templates.kit.styles import FOUR, GENERAL, ONE, PERCENT, TWO, WORDS
 from xlsurvival.templates.nachlas import figures, log, paper
 from xlsurvival.templates.nachlas.paper import BEST, CASES, CURVE, NOMINAL, TAILORED
@@ -88,7 +89,7 @@ def _plans(book: Book, cases: Area) -> Area:
         "Table 2",
         "Table 2. Preventive maintenance",
         "Availability (A) under one policy for all, and under the best policy for each case.",
-        [24, 13, 11, 15, 11, 9, 12, 13, 11, 48],
+        [24, 13, 11, 15, 11, 9, 12, 13, 11, 34, 34],
     )
     page.print_on_one_page()
     page.value("A4", "Best for nominal aging", "PM_TAU_OPT(Curve,Repair_time,PM_time)", ONE, "Nominal_optimum")
@@ -106,7 +107,8 @@ def _plans(book: Book, cases: Area) -> Area:
         "Fails before PM": (plan.pick("Failures per cycle"), PERCENT),
         "Best policy by cost": (f'IF(Planned_cost="","",{by_cost.pick()})', ONE),
         "Cost rate": ('IF(Planned_cost="","",PM_COST(Curve,H<row>,Failure_cost,Planned_cost,<aging>))', TWO),
-        "Notes": (plan.notes, WORDS),
+        "Notes": (without(plan.notes, "K<row>"), WORDS),
+        "Warnings": (plan.warnings, WORDS),
     }
 
     def in_row(formula: str, row: int) -> str:
@@ -119,10 +121,15 @@ def _plans(book: Book, cases: Area) -> Area:
     planned = f"INDEX(Parameters,1,1):INDEX(Parameters,{_ROOM},6)"  # rows inserted on Table 1 add none here
     page.cut_short(f"COUNTA(Parameters)>COUNTA({planned})", f"Cases after the first {_ROOM} are left out.")
     book.note(page, Call("PM_TAU_OPT", "Curve", "Repair_time", "PM_time").notes, "nominal aging")
-    noted = table.column("Notes")
-    first = f"MATCH(TRUE,LEN({noted})>0,0)"
-    words = f'"Case "&{first}&": "&INDEX({noted},{first})&" Any more are in the last column."'
-    book.note(page, f'{{IFERROR({words},"")}}', "the cases")
+    costs = Call("PM_COST_OPT", "Curve", "Failure_cost", "Planned_cost")
+    book.note(page, f'IF(Planned_cost="","",{costs.notes})', "costs")
+
+    def first_of(header: str) -> str:
+        first = f"MATCH(TRUE,LEN({table.column(header)})>0,0)"
+        words = f'"Case "&{first}&": "&INDEX({table.column(header)},{first})&" Any more are in the column {header}."'
+        return f'{{IFERROR({words},"")}}'
+
+    book.note(page, first_of("Notes"), "the cases", first_of("Warnings"))
     return table
 
 

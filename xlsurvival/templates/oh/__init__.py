@@ -110,7 +110,8 @@ def _trials(book: Book) -> list[Area]:
         tables.append(table)
         series.append(Series(f"={header}", table.column("Vintage"), table.column("Retirement rate"), "points"))
     page.freeze(6)
-    page.notes("K10:N13", f'TRIM({_trial("First", "Actual").notes}&" "&{_trial("Second", "Actual").notes})')
+    page.notes("K10:N11", _trial("First", "Actual").notes, topic="first curve")
+    page.notes("K12:N13", _trial("Second", "Actual").notes, topic="second curve")
     page.chart("K14:N30", "Retirement rates at the trial lives", _VINTAGE, Axis("Retired in the year", "0%", 0), series)
     return tables
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from xlsurvival.core.curves import Iowa
 from xlsurvival.templates.kit import YEARS, Axis, Book, Entry, Page, Series, Setting, amounts, rules
-from xlsurvival.templates.kit.formulas import Call, holds, if_any
+from xlsurvival.templates.kit.formulas import Call, holds, if_any, unlabelled
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, MONEY, ONE, TWO, WORDS, YEAR
 
 _YEARS, _VINTAGES, _ROWS, _LEDGER = 120, 200, 100, 10_000
@@ -228,9 +228,8 @@ def _results(book: Book) -> None:
     life = f'IFERROR({_SIMULATION.pick("Average life")},"no one life")'
     page.value("K5", "Average life over all years", life, TWO, "Simulated_life")
     # A fault in the opening reaches the simulation as a bare error value, with its reason lost.
-    notes = (
-        f'IF(ISERROR(\'3.1 Opening\'!D5)*(Opening_rule="{_SPREAD}"),"3.1 Opening: "&Opening_notes,{_SIMULATION.notes})'
-    )
+    fault = f'"3.1 Opening: "&{unlabelled("Opening_notes")}'
+    notes = f"IF(ISERROR('3.1 Opening'!D5)*(Opening_rule=\"{_SPREAD}\"),{fault},{_SIMULATION.notes})"
     page.notes("K6:M10", notes, "Simulation_notes")
     series = Series("Indicated life", years.column("Year"), years.column("Indicated life"), "marked")
     page.chart("K11:M27", "The life that each year indicates", YEARS, amounts("Life (years)"), [series])

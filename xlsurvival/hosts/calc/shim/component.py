@@ -12,6 +12,7 @@ import uno  # type: ignore[import-not-found]
 import unohelper  # type: ignore[import-not-found]
 
 from . import CallError
+from .checking import Checker
 from .link import Link
 from .surveyor import Surveyor
 
@@ -27,7 +28,7 @@ class _Session:
     """Calc's calls, from its start to its end."""
 
     def __init__(self) -> None:
-        self._link = Link(_SETTINGS["command"], _SETTINGS["timeout"])
+        self.link = Link(_SETTINGS["command"], _SETTINGS["timeout"])
         self._surveyor = Surveyor()
         self._failures: list[tuple[str, str]] = []  # not yet passed on for XLS_WHY
 
@@ -53,7 +54,7 @@ class _Session:
     def _ask(self, function: str, document: Any, values: list[Any], blanks: frozenset[int]) -> Any:
         arguments = [None if position in blanks else value for position, value in enumerate(values)]
         request = {"function": function, "arguments": arguments, "date1904": _counts_from_1904(document)}
-        rows = self._link.ask({**request, "failures": self._failures})
+        rows = self.link.ask({**request, "failures": self._failures})
         self._failures = []
         return rows
 
@@ -93,3 +94,6 @@ _session = _Session()
 g_ImplementationHelper = unohelper.ImplementationHelper()
 # Not listed as a com.sun.star.sheet.AddIn: Calc then loads this, and Python, only for a workbook that uses it.
 g_ImplementationHelper.addImplementation(_create, _SETTINGS["service"], (_SETTINGS["service"],))
+g_ImplementationHelper.addImplementation(
+    functools.partial(Checker, _session.link.ask), _SETTINGS["checker"], (_SETTINGS["checker"],)
+)

@@ -43,7 +43,7 @@ Private Function BuildRequest(ByVal functionName As String, ByRef given As Varia
     request(2) = False
     If TypeName(Application.Caller) = "Range" Then
         Set origin = Application.Caller
-        request(1) = XlsCellName(origin)
+        request(1) = XlsCellName(origin) & vbLf & XlsFormulaOf(origin)
         request(2) = origin.Worksheet.Parent.Date1904
     ElseIf Not ActiveWorkbook Is Nothing Then
         request(2) = ActiveWorkbook.Date1904

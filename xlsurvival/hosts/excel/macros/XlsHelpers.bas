@@ -11,3 +11,9 @@ End Sub
 Public Function XlsFileName(ByVal path As String) As String
     XlsFileName = Mid(path, InStrRev(Replace(path, "/", "\"), "\") + 1)
 End Function
+
+' Empty where the sheet's protection hides it.
+Public Function XlsFormulaOf(ByVal source As Object) As String
+    On Error Resume Next
+    XlsFormulaOf = source.Cells(1, 1).Formula
+End Function

@@ -37,7 +37,20 @@ Public Sub XlsWhyClicked(ByVal control As IRibbonControl)
     If TypeName(ActiveSheet) = "Worksheet" Then
         MsgBox Explanation(ActiveCell), vbInformation, "xlsurvival"
     Else
-        MsgBox "Select the cell that shows an error, then click this button again.", vbInformation, "xlsurvival"
+        MsgBox "Select the cell in question, then click this button again.", vbInformation, "xlsurvival"
+    End If
+    Exit Sub
+failed:
+    MsgBox Err.Description, vbExclamation, "xlsurvival"
+End Sub
+
+Public Sub XlsCheckClicked(ByVal control As IRibbonControl)
+    On Error GoTo failed
+    XlsAllowRetry
+    If ActiveWorkbook Is Nothing Then
+        MsgBox "Open the workbook and enable editing, then click this button again.", vbInformation, "xlsurvival"
+    Else
+        XlsCheck ActiveWorkbook
     End If
     Exit Sub
 failed:
@@ -65,7 +78,7 @@ Public Sub XlsHelpClicked(ByVal control As IRibbonControl)
 
     On Error GoTo failed
     XlsAllowRetry
-    If TypeName(ActiveSheet) = "Worksheet" Then selected = FormulaOf(FormulaRange(ActiveCell))
+    If TypeName(ActiveSheet) = "Worksheet" Then selected = XlsFormulaOf(FormulaRange(ActiveCell))
     table = XlsAsk("manual", Array(selected))
     Set book = Workbooks.Add(xlWBATWorksheet)
     book.Worksheets(1).Name = "xlsurvival functions"
@@ -110,15 +123,9 @@ Private Function Explanation(ByVal target As Object) As String
     reply = XlsAsk("listen", Array(XlsCellName(source)))
     XlsFailure = ""
     source.Calculate
-    reply = XlsAsk("explain", Array(FormulaOf(source), target.Value2, target.Row - source.Row, target.Column - source.Column))
+    reply = XlsAsk("explain", Array(XlsFormulaOf(source), target.Value2, target.Row - source.Row, target.Column - source.Column))
     Explanation = reply(0, 0)
     If Len(XlsFailure) > 0 Then Explanation = XlsFailure
-End Function
-
-' Empty where the sheet's protection hides it.
-Private Function FormulaOf(ByVal source As Object) As String
-    On Error Resume Next
-    FormulaOf = source.Cells(1, 1).Formula
 End Function
 
 Private Function FormulaRange(ByVal target As Object) As Object

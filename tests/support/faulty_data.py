@@ -1,0 +1,338 @@
+"""Clean data with one fault put in. FAULTS has each one's maker and the words of its warning, by its name."""
+
+from datetime import date
+
+import numpy as np
+from support import clean_data as clean
+from support import stock
+from support.clean_data import YEAR
+
+from xlsurvival import call
+
+FAULTS = {}
+
+
+def fault(name, words):
+    return lambda make: FAULTS.setdefault(name, (make, words)) and make
+
+
+def changed(name, words, maker, **changes):
+    """A fault that changes arguments. Each change is a value, or a function of the generator and the arguments."""
+
+    def make(random):
+        function, given = maker(random)
+        return function, given | {key: new(random, given) if callable(new) else new for key, new in changes.items()}
+
+    fault(name, words)(make)
+
+
+def rows_where(given, wanted, *names):
+    kept = [row for row in zip(*(given[name] for name in names), strict=True) if wanted(*row)]
+    return given | dict(zip(names, map(list, zip(*kept, strict=True)), strict=True))
+
+
+# Registers
+
+
+@fault("Removed units alone", "No unit is in service")
+def removed_only(random):
+    name, given = clean.register(random)
+    return name, rows_where(given, lambda _, removed: removed, "installed", "removed")
+
+
+changed("Records that begin late", "No removal is on record before", clean.late_register, options=None)
+changed("A mistyped survey year", "No removal is on record after", clean.register, survey_date=2042)
+changed(
+    "Records that stop early",
+    "No removal is on record after",
+    clean.register,
+    removed=lambda _, given: [year if (year or 0) < YEAR - 5 else None for year in given["removed"]],
+)
+
+
+@fault("Placeholder dates", "like a placeholder")
+def placeholders(random):
+    name, given = clean.dated_register(random)
+    null = [date(1900, 1, 1), date(1899, 12, 30), date(1901, 1, 1), date(1753, 1, 1)][random.integers(4)]
+    for row in random.choice(len(given["installed"]), random.integers(1, 12), replace=False):
+        given["installed"][row] = null
+    return name, given
+
+
+@fault("Rows pasted twice", "pasted twice")
+def pasted_twice(random):
+    name, given = clean.register(random)
+    rows = list(zip(given["installed"], given["removed"], strict=True))
+    doubled = [rows + rows, rows + rows[-40:], sorted(rows + rows, key=str)][random.integers(3)]
+    return name, given | dict(zip(("installed", "removed"), zip(*doubled, strict=True), strict=True))
+
+
+@fault("Dates of two orders", "the day first")
+def two_orders(random):
+    name, given = clean.dated_register(random)
+    forms = {"installed": "%d/%m/%Y", "removed": "%m/%d/%Y"}
+    return name, given | {key: [day and day.strftime(form) for day in given[key]] for key, form in forms.items()}
+
+
+# Unit ages
+
+changed("One age far beyond the rest", "far beyond", clean.failures, ages=lambda _, given: [*given["ages"], 90])
+changed(
+    "Two ways of failing, or the wrong model",
+    "misses the records",
+    clean.failures,
+    ages=lambda random, _: np.append(
+        2 * random.weibull(1, random.integers(60, 150)), clean.lives(random, 180, (4, 7), (18, 30))
+    ),
+)
+
+
+@fault("The same, in inspections", "misses the records")
+def two_modes_inspected(random):
+    return clean.inspections(random, np.append(2 * random.weibull(1, 100), clean.lives(random, 200, (4, 7), (18, 24))))
+
+
+changed(
+    "Money as a quantity",
+    "counts units",
+    clean.failures,
+    quantity=lambda random, given: np.round(random.lognormal(8, 1, len(given["ages"])), 2),
+)
+
+
+@fault("No young unit observed", "was observed before age")
+def only_old_units(random):
+    life, entry = clean.lives(random, 600, (2, 3), (20, 22)), random.uniform(10, 20, 600)
+    return "KAPLAN_MEIER", {"ages": life[life > entry], "entry_ages": entry[life > entry]}
+
+
+@fault("Survival taken to 0 by one early unit", "puts survival at 0")
+def collapse(random):
+    life, entry = clean.lives(random, 200), random.uniform(2, 10, 200)
+    return "KAPLAN_MEIER", {"ages": [1, *life[life > entry]], "entry_ages": [0, *entry[life > entry]]}
+
+
+@fault("Columns in different units", "units differ")
+def months_and_years(random):
+    name, given = clean.failures(random)
+    return name, {"ages": ["Age (months)", *given["ages"] * 12], "entry_ages": ["Entry (years)", *given["ages"] / 9]}
+
+
+changed(
+    "Skewed ages at replacement", "skewed", clean.replaced, ages=lambda random, _: np.round(16 * random.weibull(2, 164))
+)
+changed("A confidence given as 0.05", "A confidence of", clean.failures, options="confidence=0.05")
+
+# Shipments and stock
+
+
+def _slipped(name, factor):
+    def change(random, given):
+        rows, at = [list(row) for row in given[name]], random.integers(len(given[name]))
+        rows[at][1] *= factor
+        return rows
+
+    return change
+
+
+@fault("One year ten times its neighbours", "several times")
+def spike(random):
+    given = clean.surveys(random)[1]
+    return "STOCK_MODEL", {"shipments": _slipped("shipments", 10)(random, given), "curve": "12-R2"}
+
+
+changed("A fixed shape", "hold only for that shape", clean.surveys, options="shape=2; delay=1")
+changed(
+    "Shipments that start too late", "is not modeled", clean.surveys, shipments=lambda _, given: given["shipments"][18:]
+)
+changed(
+    "Stock that was never shipped",
+    "exceeds its shipments",
+    clean.surveys,
+    age_bins=lambda _, given: [[*row[:3], row[3] * (1.2 if row[1] == 0 else 1), row[4]] for row in given["age_bins"]],
+)
+changed(
+    "Surveys that no curve fits",
+    "fit is poor",
+    clean.surveys,
+    stock=lambda _, given: [[year, units * 0.75, error] for year, units, error in given["stock"]],
+)
+
+
+@fault("Stock that leaves the life open", "poorly determined")
+def vague(random):
+    shipped = stock.shipments(int(random.integers(1e6)))
+    totals = stock.exact(shipped, stock.weibull(12, 2.5, 1))[0][-4:]
+    rough = [[year, units * random.normal(1, 0.02), units * 0.55] for year, units in totals]
+    return "WEIBULL_STOCKFIT", {"shipments": shipped, "stock": rough, "options": "delay=1; shape=2.5"}
+
+
+changed(
+    "An age left between two bins",
+    "is in no bin",
+    clean.surveys,
+    age_bins=lambda _, given: [[row[0], row[1] + (row[1] == 20), *row[2:]] for row in given["age_bins"]],
+)
+
+
+@fault("A factor given as a change", "If it is a factor")
+def factor(random):
+    return "STOCK_ADJUST", {"series": clean.surveys(random)[1]["stock"], "changes": [random.uniform(0.6, 0.99)]}
+
+
+# Depreciation
+
+
+def _ledger(name, words, change, options=None):
+    changed(name, words, lambda random: clean.ledger(random, change(random, clean.account(random)[1])), options=options)
+
+
+_ledger("A year missing from a ledger", "has no rows for", lambda _, rows: [row for row in rows if 2015 not in row[:2]])
+_ledger(
+    "Retirements kept only from some year",
+    "No retirement is on record",
+    lambda _, rows: [row for row in rows if row[1] > 2014 or row[3] == "addition"],
+)
+_ledger(
+    "A ledger that is far from rolling forward",
+    "mend the ledger",
+    lambda _, rows: [*rows, (2000, 2020, 1e6, "retirement")],
+    "tolerance=1e7",
+)
+_ledger(
+    "Bands with no young plant",
+    "No plant is seen before",
+    lambda _, rows: rows,
+    "placement_to=1990; experience_from=2008",
+)
+_ledger("The individual-unit method", "individual-unit", lambda _, rows: rows, "method=individual unit")
+changed("A life at the limit of the search", "limit of the search", clean.life_table, options="curves=R; max_life=10")
+changed(
+    "A table that no curve fits",
+    "No curve fits well",
+    clean.life_table,
+    surviving=lambda random, given: (
+        np.where(given["ages"] > 2, random.uniform(0.4, 0.55), 1) * given["surviving"] ** 0.3
+    ),
+)
+
+
+@fault("A history too short for a life", "too short")
+def short_history(random):
+    added = random.uniform(50, 150, 10)
+    left = np.convolve(added, np.ravel(call("IOWA_PS", "R2", random.uniform(40, 60), np.arange(10) + 0.5)))[:10]
+    return "SPR_FIT", {"years": range(2015, 2025), "additions": added, "balances": left, "options": "curves=R"}
+
+
+changed(
+    "Plant transferred in, among yearly totals",
+    "grows by more than",
+    clean.history,
+    balances=lambda _, given: given["balances"] * np.where(np.arange(50) > 30, 1.25, 1),
+)
+changed(
+    "Retirements given as balances", "under 2 years", clean.history, balances=lambda _, given: given["additions"] * 0.3
+)
+
+
+@fault("One year's row pasted twice", "pasted twice")
+def row_twice(random):
+    name, given = clean.schedule(random)
+    at = random.integers(len(given["costs"]))
+    return name, given | {key: np.append(given[key], given[key][at]) for key in ("vintages", "costs")}
+
+
+@fault("A total that is not the sum of its rows", "The total under")
+def wrong_total(random):
+    name, given = clean.schedule(random)
+    return name, given | {
+        "vintages": [*given["vintages"][:-1], "Total"],
+        "costs": [*given["costs"][:-1], given["costs"].sum()],
+    }
+
+
+changed("A study year that has not come", "has not come", clean.schedule, study_year=2402)
+changed(
+    "A curve that most of the plant has outlived",
+    "outlived",
+    clean.schedule,
+    curve=lambda _, given: given["curve"][0] + given["curve"][2:],
+)
+changed(
+    "A reserve in thousands", "under 1%", clean.schedule, book_reserve=lambda _, given: given["book_reserve"] / 1000
+)
+changed("Costs in thousands", "same unit as the costs", clean.schedule, costs=lambda _, given: given["costs"] / 1000)
+changed(
+    "A reserve with the books' minus sign",
+    "is negative",
+    clean.schedule,
+    book_reserve=lambda _, given: -given["book_reserve"],
+)
+changed(
+    "A curve in months or days, where years are needed",
+    "is taken as years",
+    clean.forecast,
+    curve=lambda random, _: f"WEIBULL(scale={random.uniform(15, 50) * random.choice([12, 365]):.0f}, shape=3)",
+)
+changed(
+    "Money retired from a balance in units",
+    "same measure",
+    clean.one_year,
+    actual=lambda _, given: given["actual"] / 100,
+)
+changed(
+    "Salvage and retirements swapped",
+    "in that order",
+    clean.salvage,
+    salvage=lambda _, given: given["retirements"],
+    retirements=lambda _, given: given["salvage"] + 1,
+)
+changed("A rate of 0.5 for 0.5%", "was read as", clean.value, rate=lambda random, _: random.uniform(0.35, 0.99))
+changed(
+    "An age in days, or a date",
+    "times the curve's life",
+    clean.value,
+    age=lambda random, _: random.uniform(7, 120) * 365,
+)
+changed("An option that changes nothing", "changes nothing", clean.schedule, options="final_month=12")
+
+# Curves and maintenance
+
+
+@fault("Parameters in another program's order", "look swapped")
+def swapped_parameters(random):
+    return "CURVE_WEIBULL", {"scale": random.uniform(0.8, 5), "shape": np.exp(random.uniform(2, 9))}
+
+
+changed(
+    "A thousands separator in curve text",
+    "was read as",
+    clean.downtimes,
+    curve=lambda random, _: f"WEIBULL(scale={random.integers(100, 9999) * 10 + 5:,}, shape=2)",
+)
+changed(
+    "Costs swapped",
+    "never pay",
+    clean.costs,
+    planned_cost=lambda _, given: given["failure_cost"],
+    failure_cost=lambda _, given: given["planned_cost"],
+)
+changed(
+    "Downtimes swapped",
+    "never pay",
+    clean.downtimes,
+    pm_time=lambda _, given: given["repair_time"],
+    repair_time=lambda _, given: given["pm_time"],
+)
+changed(
+    "Downtimes in hours on a curve in years",
+    "curve's own",
+    clean.downtimes,
+    repair_time=lambda _, given: given["repair_time"] * 8766,
+)
+changed(
+    "A curve in months, discounted as years",
+    "units_per_year",
+    clean.costs,
+    curve=lambda random, _: f"WEIBULL(scale={random.uniform(10, 25) * 12:.0f}, shape=3)",
+)
