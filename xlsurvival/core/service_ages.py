@@ -7,17 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, Mask, column, require, same_length
-from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.placeholders import placeholder_doubts
 
 DAYS_A_YEAR = 365.25
-# What databases hold for a date that nobody entered.
-_NULL_DAYS = "1753-01-01 1800-01-01 1899-12-30 1899-12-31 1900-01-01 1901-01-01 1904-01-01 1970-01-01"
-_NULL_YEARS = 1753.0, 1800.0, 1899.0, 1900.0
-_LEAST_GAP = 20
 YearOrDay = float | date | np.datetime64
 
 
@@ -150,7 +145,7 @@ def service_ages(
             keep &= ~early
             notes.append(f"Rows removed before the records begin, which were left out: {early.sum():,}.")
     require(keep.any(), "installed", "No unit was in service while records were kept. Check dates and quantities.")
-    notes += _placeholders(start, keep, dated)
+    notes += placeholder_doubts(start, keep, DAYS_A_YEAR if dated else 1.0)
     gone, end = gone & ~late_end, np.fmin(end, survey)
     if not keep.all():
         start, end, gone, counts = start[keep], end[keep], gone[keep], counts[keep]
@@ -159,33 +154,3 @@ def service_ages(
     days, is_date = _moments(survey_date, "survey_date")
     day = np.datetime64(int(days[0]), "D").item() if is_date and not dated else None
     return ServiceAges((end - start) / year, gone, entry, counts, start, end, first, dated, day, tuple(notes), survey)
-
-
-def _placeholders(start: Floats, keep: Mask, dated: bool) -> list[str]:
-    """Installations that stand far before all the rest, or pile up on a date that stands for "not known"."""
-    kept, year = start if keep.all() else start[keep], DAYS_A_YEAR if dated else 1.0
-    first = kept.min()
-    if kept.max() - first > limits.TABLE_ROWS * year or (not dated and first < _NULL_YEARS[0] - 300):
-        return []  # these are periods, and not years
-    rows = np.bincount(((kept - first) / year).astype(np.intp))
-    years, so_far = np.flatnonzero(rows), np.cumsum(rows[rows > 0])[:-1]
-    apart = np.diff(years) >= np.maximum(_LEAST_GAP, 0.6 * (years[-1] - years[1:]))
-    few = (so_far <= 0.02 * len(kept)) | ((so_far <= 0.2 * len(kept)) & (np.arange(len(so_far)) < 2))
-    # The rest must run over several years, or the register is a few batches and no more.
-    ends = years[:-1][apart & few & (np.arange(len(so_far), 0, -1) >= 5)]
-    stray = keep & (start < first + (ends[-1] + 1) * year) if len(ends) else np.zeros(len(start), dtype=bool)
-    for null in np.array(_NULL_DAYS.split(), dtype="M8[D]").astype(float) if dated else _NULL_YEARS:
-        if first <= null and (pile := np.count_nonzero(kept == null)):
-            near = np.count_nonzero(np.abs(kept - null) <= 10 * year) - pile
-            # Where dates are only years, as 1 January, each year has a pile.
-            alike = np.count_nonzero(np.isin(kept, null + np.array([-365, 365, 730]))) if dated else near / 4
-            if (not near and pile < len(kept) and null != 0) or pile >= 3 + 3 * alike + near / 100:
-                stray |= keep & (start == null)
-    if not stray.any() or stray.sum() == len(kept):
-        return []
-    shown = np.datetime64(int(start[stray].min()), "D") if dated else f"{start[stray].min():g}"
-    wording = (
-        f"installed, <rows>: {shown} stands apart from the other installations, like a placeholder or a slip, and "
-        "distorts the life. Give the true dates, or leave those units out."
-    )
-    return [Caution.about("installed", np.flatnonzero(stray), wording)]

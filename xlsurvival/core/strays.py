@@ -10,7 +10,7 @@ from xlsurvival.core.years import years_text
 
 _FELLOWS = 20
 _STRAY_SHARE = 0.03
-_UNLIKELY = 0.004
+_UNLIKELY = 0.01
 _SPIKE = 4
 
 

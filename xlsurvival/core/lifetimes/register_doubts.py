@@ -12,7 +12,8 @@ from xlsurvival.core.years import is_to_come
 
 _TOO_QUIET = 10  # removals to expect, of which none was seen
 _FEW_AT_RISK = 10  # fewer than this give too wild a rate
-_SURVIVORS = 2  # to expect, of which none is there
+_SURVIVORS = 1.5  # to expect, of which none is there
+_AT_THE_END = 4  # removed in the last tenth of the time for which they could be watched
 _QUIET_YEARS = 2
 _UNLIKELY = 0.003
 
@@ -37,7 +38,7 @@ def _no_survivors(units: ServiceAges) -> Iterator[str]:
     could_reach = (units.survey - units.start) / (DAYS_A_YEAR if units.dated else 1.0)
     ages = np.sort(units.age)
     expected = np.sum(1 - np.searchsorted(ages, could_reach, side="right") / len(ages))
-    if expected >= _SURVIVORS or np.count_nonzero(units.age >= 0.9 * could_reach) >= 2 * _SURVIVORS:
+    if expected >= _SURVIVORS or np.count_nonzero(units.age >= 0.9 * could_reach) >= _AT_THE_END:
         yield Caution(
             f"No unit is in service, though some were installed as late as {_year(units, units.start.max()):.0f}. "
             "Removed units alone give the age at replacement, and a life that is far too short. Add the units still "
