@@ -2,6 +2,7 @@ import csv
 import re
 import shutil
 import subprocess
+import warnings
 import zipfile
 from datetime import datetime
 
@@ -413,3 +414,61 @@ def test_a_failure_changes_no_file(study, tmp_path):
         study([HEADER, *POLES], options="procedur=ELG")
     assert out.read_bytes() == earlier
     assert sorted(path.name for path in tmp_path.iterdir()) == ["ledger.csv", "out.xlsx"]
+
+
+def studied(folder, rows, choices=None):
+    """The study, the Python warnings that it issued, and the text of its Summary's first column."""
+    choices = choices and write(folder / "choices.csv", choices)
+    with warnings.catch_warnings(record=True, action="always") as issued:
+        found = run_study(
+            write(folder / "ledger.csv", [HEADER, *rows]), folder / "out.xlsx", choices=choices, options=FEW
+        )
+    assert tuple(str(each.message) for each in issued) == found.warnings
+    return found, [cell.value or "" for cell in openpyxl.load_workbook(folder / "out.xlsx")["Summary"]["A"]]
+
+
+def test_warnings_come_first_and_apart_from_notes(tmp_path, recwarn):
+    found, summary = studied(tmp_path, POLES + METERS, [["Account", "Curve"], ["364.10", "144-R3"], ["370", "9-L1 *"]])
+    assert not found.warnings
+    assert "Warnings" not in summary
+
+    found, summary = studied(tmp_path, POLES + METERS, [["Account", "Curve"], ["364.10", "2-R3"], ["370", "9-L1 *"]])
+    (warning,) = found.warnings
+    assert warning.startswith("364.10: ")
+    assert summary[2] == "Read the 1 warning below before you use these figures."
+    at = summary.index("Warnings")
+    assert summary[at + 1 : at + 3] == [warning, "Notes"]
+    assert any("footnote" in note for note in summary[at + 3 :])
+    assert list(found.columns()["status"]) == ["Warning", ""]
+    printed = CliRunner().invoke(
+        app,
+        [
+            "study",
+            *(str(tmp_path / "ledger.csv"), "--choices", str(tmp_path / "choices.csv")),
+            "-o",
+            str(tmp_path / "b.xlsx"),
+        ],
+    )
+    assert printed.exit_code == 0
+    assert f"Warning: {warning}" in printed.output
+    assert not recwarn
+
+
+def test_a_ledger_or_a_year_that_was_pasted_twice(tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger, "CHUNK_ROWS", 70)
+    (warning,) = studied(tmp_path, POLES + METERS + METERS[::-1])[0].warnings
+    assert warning.startswith("Every row of 370 has an exact copy")
+
+    rows = [("376", *row) for row in ledger_of(Iowa("L1", 20), additions_of(1990, 2020), 2020)]
+    assert not studied(tmp_path, rows)[0].warnings
+    (warning,) = studied(tmp_path, rows + [row for row in rows if row[2] == 2019])[0].warnings
+    assert warning.startswith("Every row of 376 in 2019 has an exact copy")
+
+
+def test_a_row_for_each_unit_is_no_copy(tmp_path):
+    for seed in range(20):
+        lives = Iowa("R3", 12).quantile(np.random.default_rng(seed).random((25, 40)))
+        rows = [("370", 1996 + at, 1996 + at, 40, "addition") for at in range(25)]
+        ends = ((1996 + at, round(1996 + at + life)) for at in range(25) for life in lives[at])
+        rows += [("370", vintage, year, 1, "retirement") for vintage, year in ends if year <= 2020]
+        assert not studied(tmp_path, rows)[0].warnings

@@ -1,6 +1,7 @@
 """Reading what `call` returns."""
 
-from xlsurvival import CellError
+from xlsurvival import CellError, Context, call
+from xlsurvival.core.doubts import warnings_of
 
 
 def error_of(result):
@@ -21,3 +22,19 @@ def column_of(result):
     """A result of one column, as a list."""
     assert isinstance(result, list), result
     return [cell for (cell,) in result]
+
+
+def heard(name, *arguments, **named):
+    """What a call gives, and its warnings."""
+    context = Context(notes=[])
+    return call(name, *arguments, context=context, **named), warnings_of(context.notes)
+
+
+def warned(name, *arguments, **named):
+    """A call's warnings as one text. The call must give an answer."""
+    result, warnings = heard(name, *arguments, **named)
+    assert not isinstance(result[0][0] if isinstance(result, list) else result, CellError), result
+    return " ".join(warnings)
+
+
+STRAY_FIT = 'LIFE_FIT({8;9;9;10;10;11;11;12;13;90},,,,"Mean")'  # gives a number, and warns of row 10

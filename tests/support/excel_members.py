@@ -113,6 +113,13 @@ class ApplicationExtras(VBAObject):
         return Counted(int(self.excel.protected_view))
 
     @method
+    def CalculateFull(self):
+        for book in self.workbooks_.books:
+            book.calculator.rebuild()
+            book.saved = False
+        return self.Calculate()
+
+    @method
     def GetOpenFilename(self, FileFilter, FilterIndex, Title):
         assert len(FileFilter.split(",")) % 2 == 0
         return self.excel.files_to_pick.pop(0)

@@ -336,3 +336,65 @@ changed(
     clean.costs,
     curve=lambda random, _: f"WEIBULL(scale={random.uniform(10, 25) * 12:.0f}, shape=3)",
 )
+changed(
+    "A hazard factor in percent",
+    "multiplies the failure rate",
+    lambda _: ("CURVE_PH", {"curve": "40-R3"}),
+    factor=lambda random, _: random.uniform(50, 300),
+)
+
+# Columns in the wrong place, with no header to show it
+
+changed(
+    "Flags one argument too late",
+    "ones and zeros",
+    lambda random: ("LIFE_FIT", {"ages": 1 + clean.lives(random, 80)}),
+    quantity=lambda random, _: random.integers(0, 2, 80),
+)
+changed(
+    "Dates given as ages", "look like dates", clean.failures, ages=lambda random, _: random.integers(30_000, 45_000, 60)
+)
+changed(
+    "Years among the ages",
+    "look like calendar years",
+    clean.failures,
+    ages=lambda random, _: [0, 0, *random.integers(1960, 2020, 60)],
+)
+changed(
+    "Survivor ratios given as survival",
+    "as survivor ratios do",
+    clean.life_table,
+    surviving=lambda random, given: np.append(1, random.uniform(0.85, 1, len(given["ages"]) - 1)),
+)
+changed(
+    "A total row with a year",
+    "like a total",
+    clean.schedule,
+    vintages=lambda _, given: [*given["vintages"], YEAR],
+    costs=lambda _, given: [*given["costs"], given["costs"].sum()],
+)
+changed(
+    "A placeholder vintage",
+    "like a placeholder",
+    clean.schedule,
+    vintages=lambda _, given: [*given["vintages"][:-1], 1900],
+)
+changed(
+    "Net salvage with the wrong sign",
+    "If removal costs that",
+    clean.schedule,
+    net_salvage=lambda random, _: random.uniform(0.6, 0.95),
+)
+changed(
+    "Standard errors as shares",
+    "looks like a share",
+    clean.surveys,
+    stock=lambda _, given: [[*row[:2], 0.02] for row in given["stock"]],
+)
+
+
+@fault("Stock in thousands beside shipments in units", "in the same unit")
+def thousands(random):
+    given = clean.surveys(random)[1]
+    totals = [[year, units / 1000] for year, units, _ in given["stock"]]
+    return "STOCK_MODEL", {"shipments": given["shipments"], "curve": "12-R2", "stock": totals}

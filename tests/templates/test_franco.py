@@ -37,7 +37,8 @@ def test_real_cars(shared_data):
     data = cars_2021(shared_data, "Netherlands")
     calculation = pasted(*data)
     assert not calculation.failures
-    assert (calculation.value("Data_source"), calculation.value("Warnings")) == ("your own", 0)
+    assert (calculation.value("Data_source"), calculation.value("Warnings")) == ("your own", 1)
+    assert "Some stock exceeds its shipments" in calculation.value("A3", "Start here")
     for name in ("scale", "shape", "delay", "mean"):
         assert calculation.value(f"Fitted_{name}") == pytest.approx(expected[name], abs=1e-4)
     units = np.array([row[3] for row in data[2]])
@@ -73,7 +74,7 @@ def test_shorter_and_longer_data(years):
 def test_what_is_left_of_the_sample_is_pointed_out():
     shipped = [[year, 200_000] for year in range(1940, 2014)]
     calculation = calculate(BOOK, {"Shipments": shipped})
-    assert (calculation.value("Data_source"), calculation.value("Warnings")) == ("partly sample", 2)
+    assert (calculation.value("Data_source"), calculation.value("Warnings")) == ("partly sample", 3)
     assert calculation.value("'Table 1'!A3").count("for boilers") == 2
 
 

@@ -105,3 +105,20 @@ def test_a_failed_table_gives_its_reason_where_it_can_be_read():
 )
 def test_what_is_left_of_a_papers_data_warns(name, changes, sheet):
     assert "still the sample's" in pasted(name, changes).value("A3", sheet)
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_the_sample_raises_no_warning(name):
+    assert pasted(name, {}).warnings == []
+
+
+@pytest.mark.parametrize("name", ["hiller", "register"])
+def test_a_warning_leads_the_first_sheet_and_stands_apart_from_the_notes(name):
+    gone = [row for row in sample_register() if row[1]]
+    changes = {"Installed": [row[0] for row in gone], "Removed": [row[1] for row in gone]}
+    calculation = pasted(name, changes)
+    assert "No unit is in service" in calculation.value("A3", "Start here")
+    assert calculation.value("Warnings") >= 1
+    _, warnings, notes = (" ".join(map(str, column)) for column in zip(*calculation.rows("Notes!A5:C20"), strict=True))
+    assert "No unit is in service" in warnings
+    assert "No unit is in service" not in notes

@@ -1,7 +1,6 @@
 """A Python caller's arguments, read as a worksheet's are. No header or blank row of a column is passed over."""
 
 import inspect
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence, Sized
 from functools import wraps
@@ -14,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import require
-from xlsurvival.core.doubts import XlsurvivalWarning, gravest_first, warnings_of
+from xlsurvival.core.doubts import gravest_first, issue, warnings_of
 from xlsurvival.core.errors import OUT_OF_RANGE, InputError, NoAnswerError, XlsurvivalError
 from xlsurvival.core.frames import Framed
 from xlsurvival.functions import find
@@ -54,8 +53,7 @@ def offered(function: Any, twin: str) -> Any:
 def heard(result: Any, notes: Sequence[str], depth: int = 3) -> Any:
     """The result with further notes, if it can keep any. Each warning is issued at the user's line, `depth` up."""
     every = gravest_first([*notes, *getattr(result, "notes", ())])
-    for warning in dict.fromkeys([*warnings_of(every), *getattr(result, "warnings", ())]):
-        warnings.warn(str(warning), XlsurvivalWarning, stacklevel=depth)
+    issue(dict.fromkeys([*warnings_of(every), *getattr(result, "warnings", ())]), depth)
     return result.with_notes(every) if isinstance(result, Framed) else result
 
 

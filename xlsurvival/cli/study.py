@@ -91,7 +91,7 @@ def study(
                     print(f"{task.description}, {count}", file=lines)
 
     named = {"account": account, "vintage": vintage, "year": year, "amount": amount, "kind": kind}
-    with display:
+    with display, warnings.catch_warnings(action="ignore", category=XlsurvivalWarning):  # they are printed below
         found = run_study(
             ledger,
             output,

@@ -1,5 +1,6 @@
 """Warnings. A result's `notes` are sentences, and those that say that a number is probably wrong are `Caution`s."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -41,6 +42,12 @@ class XlsurvivalWarning(UserWarning):
         >>> heard[0].category.__name__, str(heard[0].message) == fit.warnings[0]
         ('XlsurvivalWarning', True)
     """
+
+
+def issue(cautions: Iterable[str], depth: int = 2) -> None:
+    """Give each as a Python warning, at the line that called the caller, or `depth` calls up."""
+    for caution in cautions:
+        warnings.warn(str(caution), XlsurvivalWarning, stacklevel=depth + 1)
 
 
 def rows_text(positions: Sequence[int], along: str = "row") -> str:

@@ -1,14 +1,19 @@
-"""Dates of installation that stand for "not known"."""
+"""Dates and vintages that stand for "not known", and a year of study that has not come."""
+
+from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, Indices, Mask
 from xlsurvival.core.doubts import Caution
+from xlsurvival.core.years import is_to_come
 
 # What databases hold for a date that nobody entered.
 _NULL_DAYS = "1753-01-01 1800-01-01 1899-12-30 1899-12-31 1900-01-01 1901-01-01 1904-01-01 1970-01-01"
 _NULL_YEARS = 1753.0, 1800.0, 1899.0, 1900.0
+_STALE = 5
 _LEAST_GAP, _THINNING = 20, 6
 
 
@@ -56,3 +61,21 @@ def _tail(rows: Indices) -> float:
     """
     oldest = np.searchsorted(np.cumsum(rows), np.arange(min(11, rows.sum())), side="right")
     return float(oldest[-1] - oldest[:-1].mean())
+
+
+def vintage_doubts(vintages: Floats, amounts: ArrayLike, year: float = 0) -> Iterator[str]:
+    """A vintage such as 1900 with no other near it; and a `year` that has not come, long after the newest vintage."""
+    for null in _NULL_YEARS:
+        if vintages.min() <= null < vintages.max():
+            pile = vintages == null
+            alone = np.count_nonzero(np.abs(vintages - null) < _LEAST_GAP) == np.count_nonzero(pile)
+            if alone and np.sum(pile * amounts) > 0.001 * np.sum(np.broadcast_to(amounts, pile.shape)):
+                yield Caution(
+                    f"The vintage {null:.0f} stands apart from the others, like a placeholder for plant of unknown "
+                    "age, but counts as truly that old. Give that plant its vintages, estimated if need be."
+                )
+    if is_to_come(year) and year - vintages.max() >= _STALE:
+        yield Caution(
+            f"The year {year:.0f} has not come, and the newest vintage is {vintages.max():.0f}, so all the plant is "
+            "taken to be that much older. Give the year at which these balances stand."
+        )

@@ -1,6 +1,5 @@
 """Calendar years: checking them, choosing among them and naming them."""
 
-from collections.abc import Iterator
 from datetime import date
 from typing import TypeAlias
 
@@ -9,11 +8,9 @@ from numpy.typing import ArrayLike
 
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, Mask, column, require
-from xlsurvival.core.doubts import Caution
 
 YearSpan: TypeAlias = tuple[float | None, float | None]
 
-_STALE = 5
 _NOT_A_YEAR = "{:g} is not a whole year. Give the year alone."
 
 
@@ -39,15 +36,6 @@ def check_span(first: float, last: float, argument: str) -> None:
 def is_to_come(year: float) -> bool:
     """Whether a year is beyond the next, for which a study may well be made ahead."""
     return year > date.today().year + 1
-
-
-def study_year_doubts(year: float, vintages: ArrayLike) -> Iterator[str]:
-    """A year that has not come, long after the last plant was placed."""
-    if is_to_come(year) and year - (newest := np.max(vintages)) >= _STALE:
-        yield Caution(
-            f"The year {year:.0f} has not come, and the newest vintage is {newest:.0f}, so all the plant is "
-            "taken to be that much older. Give the year at which these balances stand."
-        )
 
 
 def within(years: Floats, band: YearSpan) -> Mask:

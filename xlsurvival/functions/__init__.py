@@ -2,11 +2,10 @@
 
 import importlib
 import pkgutil
-from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from xlsurvival.sheet.dispatch import Answer, answer_call
+from xlsurvival.sheet.dispatch import answer_call
 from xlsurvival.sheet.reading.cells import Cell, CellError, Context, Rows, shown
 from xlsurvival.sheet.registry import CATEGORIES, REGISTRY, Function
 
@@ -61,16 +60,7 @@ def call(name: str, /, *arguments: Any, context: Context | None = None, **named:
         >>> round(xlsurvival.call("IOWA_RR", "S0", 10, 0.5), 4)
         0.0199
     """
-    found = answer(name, arguments, named, context or _NO_CONTEXT)
-    found.record(context.caller if context else None, str(name).strip().upper())
-    return found.cells
-
-
-def answer(
-    name: str, arguments: Sequence[Any], named: Mapping[str, Any], context: Context, inner: Sequence[str] = ()
-) -> Answer:
-    """As `call`, for a host that shows the notes and records the warnings itself. See `answer_call` for `inner`."""
     function = find(str(name))
     if function is None:
-        return Answer(CellError("#NAME?", f"{shown(name)} is not an xlsurvival function. =XLS_FUNCTIONS() lists them."))
-    return answer_call(function, arguments, named, context, inner)
+        return CellError("#NAME?", f"{shown(name)} is not an xlsurvival function. =XLS_FUNCTIONS() lists them.")
+    return answer_call(function, arguments, named, context or _NO_CONTEXT)

@@ -19,7 +19,17 @@ from xlsurvival.core.curves import (
 )
 from xlsurvival.core.curves.doubts import age_doubts, is_old, parameter_doubts
 from xlsurvival.core.curves.numerical import standard_deviation
-from xlsurvival.sheet.arguments import Ages, AnyNumber, Curve, IowaType, NonNegative, Positive, Result, Shares
+from xlsurvival.sheet.arguments import (
+    Ages,
+    AnyNumber,
+    Curve,
+    HazardFactor,
+    IowaType,
+    NonNegative,
+    Positive,
+    Result,
+    Shares,
+)
 from xlsurvival.sheet.registry import worksheet_function
 from xlsurvival.sheet.report import Report
 from xlsurvival.sheet.tables.aging import AgingRate
@@ -108,7 +118,7 @@ def CURVE_GOMPERTZ(scale: Positive, shape: Positive) -> SurvivorCurve:
 
 
 @worksheet_function(category=CATEGORY, example='=CURVE_PH("55-R2.5", 1.5)')
-def CURVE_PH(curve: Curve, factor: Positive) -> SurvivorCurve:
+def CURVE_PH(curve: Curve, factor: HazardFactor) -> SurvivorCurve:
     """Proportional hazards: as text, the curve whose failure rate is a multiple of another's at every age.
 
     Its survival is the other's to the power of the factor.

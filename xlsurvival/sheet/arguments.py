@@ -27,6 +27,16 @@ def _low_confidence(level: float) -> str:
     return note if level < 0.5 else ""
 
 
+def _high_salvage(share: float) -> str:
+    note = f"Net salvage of {share:g} brings back {share:.0%} of the cost. If removal costs that, give {-share:g}."
+    return note if share >= 0.6 else ""
+
+
+def _percent_factor(factor: float) -> str:
+    note = f"The factor {factor:g} multiplies the failure rate. For {factor:g}% of it, give {factor / 100:g}."
+    return note if factor >= 50 else ""
+
+
 def usually_below(most: float) -> Callable[[float], str]:
     """The `doubt` of a share that, from `most` up, is more likely a percent."""
 
@@ -42,6 +52,7 @@ def usually_below(most: float) -> Callable[[float], str]:
 # Single values
 AnyNumber: TypeAlias = Annotated[float, Single(Number())]
 Positive: TypeAlias = Annotated[float, Single(Number(above=0))]
+HazardFactor: TypeAlias = Annotated[float, Single(Number(above=0, doubt=_percent_factor))]
 NonNegative: TypeAlias = Annotated[float, Single(Number(minimum=0))]
 Amount: TypeAlias = Annotated[float, Single(Number(minimum=0, amount=True))]
 SignedAmount: TypeAlias = Annotated[float, Single(Number(amount=True))]
@@ -49,7 +60,7 @@ Share: TypeAlias = Annotated[float, Single(Number(minimum=0, maximum=1, share=Tr
 Confidence: TypeAlias = Annotated[float, Single(Number(above=0, below=1, share=True, doubt=_low_confidence))]
 PartShare: TypeAlias = Annotated[float, Single(Number(minimum=0, below=1, share=True))]
 InterestRate: TypeAlias = Annotated[float, Single(Number(minimum=0, below=1, share=True, doubt=usually_below(0.35)))]
-NetSalvage: TypeAlias = Annotated[float, Single(Number(above=-2, below=1, share=True))]
+NetSalvage: TypeAlias = Annotated[float, Single(Number(above=-2, below=1, share=True, doubt=_high_salvage))]
 Seed: TypeAlias = Annotated[int, Single(Number(minimum=0, maximum=2**53, whole=True))]
 Resamples: TypeAlias = Annotated[int, Single(Number(minimum=1, maximum=limits.RESAMPLES, whole=True))]
 YearCount: TypeAlias = Annotated[int, Single(Number(minimum=1, maximum=limits.HORIZON_YEARS, whole=True))]

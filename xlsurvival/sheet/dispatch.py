@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -21,17 +21,6 @@ from xlsurvival.sheet.spelling import cell_error, spelled
 INTERNAL = "This is a fault in xlsurvival, not in your data."
 _MOST_NOTES = 20
 _NO_VALUE = CellError("#NUM!", "No value exists here, as past the end of a curve. Check the arguments.")
-
-
-class Answer(NamedTuple):
-    """What the calling cell gets, and all that there is to say of it, warnings first."""
-
-    cells: Cell | Rows
-    notes: tuple[str, ...] = ()
-
-    def record(self, caller: str | None, function: str, repeats: float = 1) -> None:
-        """Keep its warnings, and the reason for its first error, against the cell."""
-        reasons.record(caller, function, first_error(self.cells), warnings_of(self.notes), repeats=repeats)
 
 
 class _Call:
@@ -83,11 +72,11 @@ class _Call:
 
 
 def answer_call(
-    function: Function, positional: Sequence[Any], named: Mapping[str, Any], context: Context, inner: Sequence[str] = ()
-) -> Answer:
-    """Make one call. `inner` are the warnings of the calls that gave its arguments, which its own results repeat."""
+    function: Function, positional: Sequence[Any], named: Mapping[str, Any], context: Context
+) -> Cell | Rows:
+    """What the calling cell gets. Its warnings, and the reason for its first error, are kept against that cell."""
     reading = Reading(context.date1904)
-    call, label = _Call(function, reading, inner), function.default_result
+    call, label = _Call(function, reading, context.inner), function.default_result
     ranges: dict[Argument, Cells] = {}
     result: Cell | Rows
     try:
@@ -105,7 +94,11 @@ def answer_call(
         # Beside a single value or a column there may be no room for the reason.
         if any(each.label == label and each.kind == "table" for each in function.results):
             result = [[result, in_array(result.message)]]
-    return Answer(result, call.notes(ranges.values()))
+    notes = call.notes(ranges.values())
+    reasons.record(context, function.name, first_error(result), notes)
+    if context.notes is not None:
+        context.notes.extend(notes)
+    return result
 
 
 def _placed(note: str, reading: Reading) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from xlsurvival.core.doubts import Caution
-from xlsurvival.sheet.reading.cells import CellError
+from xlsurvival.sheet.reading.cells import CellError, Context
 
 WARNING = "Warning"
 _MOST = 500
@@ -40,18 +40,17 @@ class _Journal:
 _journal = _Journal()
 
 
-def record(
-    caller: str | None, function: str, error: CellError | None, warnings: Sequence[str] = (), *, repeats: float = 1
-) -> None:
-    """Keep what a call said, in place of what its cell said before. Its formula calls the function `repeats` times."""
-    found = [(error.code, error.message)] if error else []
-    found += [(WARNING, str(warning)) for warning in warnings]
+def record(context: Context, function: str, error: CellError | None, notes: Sequence[str] = ()) -> None:
+    """Keep a call's error and the warnings among its notes, in place of what the same call of that cell said before."""
+    caller, found = context.caller, [(error.code, error.message)] if error else []
+    found += [(WARNING, str(note)) for note in notes if isinstance(note, Caution)]
     with _journal.lock:
         calls, goes_on, _journal.caller = _journal.calls, caller == _journal.caller, caller or ""
         if caller:
-            earlier = calls.pop(caller, []) if goes_on else calls.pop(caller, [])[:0]
+            earlier = calls.pop(caller, [])
+            earlier = earlier if goes_on else []
             alike = [at for at, call in enumerate(earlier) if call.function == function]
-            if len(alike) >= repeats:
+            if len(alike) >= context.repeats:
                 del earlier[alike[0]]
             if found or any(call.found for call in earlier):
                 calls[caller] = [*earlier, _Call(function, tuple(found))]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from xlsurvival.core.depreciation.kinds import meanings
-from xlsurvival.core.doubts import Caution, gravest_first, prefixed, warnings_of
+from xlsurvival.core.doubts import Caution, gravest_first, issue, prefixed, warnings_of
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
 from xlsurvival.functions.depreciation.ledger import LedgerOptions
@@ -76,8 +76,8 @@ def run_study(
         progress: Is told of each stage.
 
     Returns:
-        The study `year`, the `notes`, and the `accounts`, each with its `problem` if it has no rate. Its frame is the
-        summary.
+        The study `year`, the `warnings` and `notes`, and the `accounts`, each with its `problem` if it has no rate.
+        Its frame is the summary.
 
     References:
         Those of `observed_life_table`, `iowa_fit`, `spr_fit`, `simulate` and `depreciation_schedule`. See
@@ -121,6 +121,7 @@ def run_study(
         progress.begin("Writing the workbook", len(study.accounts) + 1)
         source = f"{ledger.name}, {reader.rows:,} rows" + (f"; choices from {choices.name}" if choices else "")
         write_workbook(temporary, study.year, study.accounts, study.notes, source, options, progress.advance)
+    issue(study.warnings)
     return study
 
 

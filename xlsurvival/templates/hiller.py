@@ -164,7 +164,7 @@ def _figures(book: Book, table: Area) -> None:
         page.value(
             f"A{row}", label, _or_beyond(summary.pick(label)), number_format, label.replace(" ", "_") + "_result"
         )
-    page.remark("A16:B30", "Study_notes")
+    page.remark("A16:B30", "Study_notes_shown")
     formats = {"Age": TWO, "Replaced": COUNT, "Share": PERCENT, "Cumulative share": PERCENT}
     replaced = page.spill("L4", _call("REPLACEMENT_AGES").pick("Table"), formats, _AGES)
     age = table.column("Age")

@@ -161,7 +161,7 @@ def _fit(page: Page, steps: Area, fitted: Area, own: Area) -> None:
     page.spill("A22", ranking, formats, 6, fixed=True)
     page.paragraph("A29:E29", "Models within about 2 of the best suit the register about as well.", "remark")
     page.notes("A31:M33", fit.notes, "Fit_notes")
-    page.remark("A34:M36", 'IF(LEN(Observed_notes)=0,"","On Observed: "&Observed_notes)')
+    page.remark("A34:M36", 'IF(LEN(Observed_notes)=0,"","On Observed: "&Observed_notes_shown)')
     age = fitted.column("Age")
     page.chart(
         "G4:M20",

@@ -110,6 +110,23 @@ class Driver:
             found[entry["Name"]] = [entry["Description"], [[a.Name, a.Description] for a in entry["Arguments"] or ()]]
         return found
 
+    def check(self):
+        """Choose our entry in Tools > Add-Ons. Gives the rows of the list that opens, and its links."""
+        node = (PropertyValue("nodepath", 0, "/org.openoffice.Office.Addons/AddonUI/AddonMenu", 0),)
+        settings = self.services.createInstance("com.sun.star.configuration.ConfigurationProvider")
+        menu = settings.createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", node)
+        frame = self.document.CurrentController.Frame
+        frame.activate()
+        dispatcher = self.services.createInstance("com.sun.star.frame.DispatchHelper")
+        dispatcher.executeDispatch(frame, menu.getByName("org.xlsurvival.Check").URL, "", 0, ())
+        (report,) = (each for each in self.desktop.Components if each != self.document)
+        checked, self.document = self.document, report
+        (rows,) = self.sheets().values()
+        links = [field.URL for row in range(len(rows)) for field in self._range(f"A{row + 1}")[0, 0].TextFields]
+        report.close(True)
+        self.document = checked
+        return rows, links
+
     def quit(self):
         with contextlib.suppress(Exception):  # the bridge goes down before the call returns
             self.desktop.terminate()

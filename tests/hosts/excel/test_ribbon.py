@@ -67,7 +67,10 @@ def test_why_tells_the_other_causes_apart(excel, entered, words):
     assert words in why(excel, "A1")
 
 
-@pytest.mark.parametrize(("button", "words"), [("XlsWhyClicked", "Select the cell"), ("XlsRepairClicked", "Open the")])
+@pytest.mark.parametrize(
+    ("button", "words"),
+    [("XlsWhyClicked", "Select the cell"), ("XlsRepairClicked", "Open the"), ("XlsCheckClicked", "Open the")],
+)
 def test_a_button_with_no_workbook_open(xlam, button, words):
     (message,) = Excel(Windows(), xlam).click(button)
     assert message.startswith(words)

@@ -85,6 +85,10 @@ def age_doubts(curve: SurvivorCurve, age: ArrayLike, argument: str = "age", *, r
         )
 
 
-def outlived(note: str, share: float) -> str:
-    """A note on plant that is older than its curve allows. Where that is most of it, the curve cannot be right."""
-    return Caution(f"{note} Check the curve's life, the vintages and the year.") if share > 0.5 else note
+def outlived(note: str, share: float, curve: SurvivorCurve) -> str:
+    """A note on the `share` of plant that is older than its curve allows. Where it is most, the curve cannot be right.
+
+    An amortized account often keeps much plant on its books past the end of its square curve.
+    """
+    most = 0.9 if isinstance(curve, Iowa) and curve.name == "SQ" else 0.5
+    return Caution(f"{note} Check the curve's life, the vintages and the year.") if share > most else note

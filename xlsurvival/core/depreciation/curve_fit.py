@@ -93,6 +93,12 @@ def iowa_fit(
     in_range = (age >= from_age) & (age <= (np.inf if t_cut is None else t_cut))
     if weight[0] == 0:
         notes += unseen_youth(age, share, int(np.argmax(weight > 0)))
+    if np.count_nonzero(np.diff(share) > 0.005) >= max(0.2 * len(age), 3):
+        note = (
+            "The share surviving rises at many ages, as survivor ratios do. Give the share of the original plant "
+            "that survives: the running product of the ratios."
+        )
+        notes.append(Caution(note))
     # Survival at an age is the outcome of the interval before it, and is as good as that interval's exposures.
     weight = np.append(weight[0], weight[:-1])
     last = np.flatnonzero(weight >= min(min_exposure, weight.max()))[-1]

@@ -13,7 +13,8 @@ from xlsurvival.core.depreciation.plant import aged_plant, money_text
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import sums
-from xlsurvival.core.years import study_year_doubts, years_text
+from xlsurvival.core.placeholders import vintage_doubts
+from xlsurvival.core.years import years_text
 
 
 @dataclass(frozen=True)
@@ -109,12 +110,12 @@ def retirement_forecast(
         retirements[-1], replacements[-1], balance[-1] = balance[-2], 0.0, 0.0
 
     notes = [*years_doubts(curve, interim=final_year is not None), *years_doubts(replacement_curve)]
-    notes += study_year_doubts(study_year, study_year - ages)
+    notes += vintage_doubts(study_year + 0.5 - age, amount, study_year)
     if len(expired := ages[logs[ages - ages[0]] == -np.inf]):
         note = (
             f"Vintages {years_text(study_year - expired)} have outlived the curve, so all "
             f"{money_text(held[expired].sum())} of them retires in the first year."
         )
-        notes.append(outlived(note, held[expired].sum() / held.sum()))
+        notes.append(outlived(note, held[expired].sum() / held.sum(), curve))
     year = study_year + np.arange(1.0, horizon + 1)
     return RetirementForecast(year, balance[:-1], retirements + 0.0, replacements, balance[1:], tuple(notes))

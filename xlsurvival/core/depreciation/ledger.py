@@ -16,6 +16,7 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.numerics.tolerances import IMMATERIAL, ROUNDING
+from xlsurvival.core.placeholders import vintage_doubts
 from xlsurvival.core.years import check_span, one_year, year_column, years_text
 
 SIGNS = ("auto", "positive", "negative")
@@ -300,6 +301,7 @@ def _walk(
 
 
 def _doubts(book: _Book, retired: Floats, entering: Floats, opened: Floats, active: Mask) -> Iterator[str]:
+    yield from vintage_doubts(book.vintages, np.abs(book.sums).sum(axis=(0, 2)))
     if entering.any():
         yield (
             f"The plant of vintages {years_text(book.vintages[entering.any(axis=1)])} was worked back from the closing "

@@ -16,7 +16,8 @@ from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import ratio
 from xlsurvival.core.numerics.tolerances import IMMATERIAL, LAST_DIGIT, NEGLIGIBLE, ROUNDING
-from xlsurvival.core.years import check_span, study_year_doubts, years_text
+from xlsurvival.core.placeholders import vintage_doubts
+from xlsurvival.core.years import check_span, years_text
 
 PROCEDURES = ("ALG", "ELG")
 TECHNIQUES = ("remaining life", "whole life", "amortization")
@@ -150,7 +151,7 @@ def depreciation_schedule(
     vintage = study_year + 0.5 - age
     notes = [
         *_doubts(net_salvage, book, base.sum(), theoretical, book_reserve is not None),
-        *study_year_doubts(study_year, vintage),
+        *vintage_doubts(vintage, cost, study_year),
     ]
     notes += years_doubts(curve, interim=final_year is not None)
     if cost[expired := (remaining == 0) & (cost > 0)].sum() > IMMATERIAL * cost.sum() and technique != "amortization":
@@ -161,7 +162,7 @@ def depreciation_schedule(
         )
         share = cost[expired].sum() / cost.sum()
         note = f"Vintages {years_text(vintage[expired])} ({share:.1%} of cost) have outlived the curve. {fate}"
-        notes.append(outlived(note, share))
+        notes.append(outlived(note, share, curve))
     if (
         technique != "remaining life"
         and true_up_years is None

@@ -20,6 +20,8 @@ SPR_METHODS = ("balances", "retirements")
 _FEWEST_TESTS = 3
 _SLIP = 1e-4  # of a balance: what rounding in the books may leave
 _MATERIAL = 0.02  # of the largest balance
+_SHORTEST = 2  # years
+_NOT_BALANCES = "Check that balances holds the plant in service, not retirements, and additions only each year's own."
 _MOST_OPENING = 0.1  # of the mean tested balance
 
 
@@ -205,9 +207,8 @@ def spr_fit(
             "history for slips and transfers, or test only its later years with the option `band`."
         )
         notes.append(Caution(note))
-    if ranked[0].life < 2:
-        note = "The best life is under 2 years. Check that balances holds the plant in service, not retirements."
-        notes.append(Caution(note))
+    if ranked[0].life < _SHORTEST:
+        notes.append(Caution(f"The best life is under {_SHORTEST} years. {_NOT_BALANCES}"))
     if experience[0] < 0.5:
         note = (
             f"The best curve retires only {experience[0]:.0%} of the oldest vintage: the history is too short. "
@@ -281,5 +282,7 @@ def turnover(years: ArrayLike, additions: ArrayLike, balances: ArrayLike) -> Tur
                 f"The balance changed by {growth:+.1%} a year from {year[start]:.0f} to {year[last]:.0f}. The turnover "
                 "period is the average life only in a steady account; growth makes it too short. Use `spr_fit`."
             )
+    if usable.any() and period[usable][-1] < _SHORTEST:
+        notes.append(Caution(f"The turnover period is under {_SHORTEST} years. {_NOT_BALANCES}"))
     opening = max(-float(retired[~np.isnan(retired)][0]), 0.0)
     return Turnover(year, added, balance, placed[1:] + opening, retired + opening, period, tuple(notes))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlsurvival.core.checks import Floats, Mask, column, floats, require, same_length
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.strays import stray_ages
@@ -102,6 +103,8 @@ class Sample:
         gone = np.ones(len(age), dtype=bool) if retired is None else _flags(retired)
         same_length(ages=age, retired=gone)
         rows, entry, notes = _observed(age, "ages", entry_ages, quantity)
+        if retired is None:
+            notes += _misplaced_flags(entry_ages=entry, quantity=None if quantity is None else rows.weight)
         kept = rows.weight > 0
         nothing = Intervals(_NONE, _NONE, _NONE)
         return cls(rows.where(kept & gone), rows.where(kept & ~gone), nothing, *_entries(rows, entry), notes)
@@ -178,6 +181,18 @@ def _flags(retired: ArrayLike) -> Mask:
     numbers = column(retired, "retired")
     require((numbers == 0) | (numbers == 1), "retired", "{:g} is not clearly yes or no. Give 1 or 0.", numbers)
     return np.asarray(numbers == 1)
+
+
+def _misplaced_flags(**columns: Floats | None) -> tuple[str, ...]:
+    """With `retired` left out, a column of ones and zeros in a later argument is probably it."""
+    return tuple(
+        Caution(
+            f"{name} holds only ones and zeros, and retired is left out, so every unit counts as retired. "
+            "If it marks the retired units, give it as retired, the second argument."
+        )
+        for name, values in columns.items()
+        if values is not None and (values.min(), values.max()) == (0, 1) and not np.any(values % 1)
+    )
 
 
 def _observed(

@@ -15,7 +15,7 @@ import numpy as np
 from xlsurvival.core.checks import Floats, Indices
 from xlsurvival.core.curves import Iowa, SurvivorCurve
 from xlsurvival.core.curves.numerical import gone_by
-from xlsurvival.core.doubts import Caution
+from xlsurvival.core.doubts import Caution, graded
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.numerics.life_search import crossing
 from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE, ROUNDING
@@ -24,6 +24,7 @@ from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE, ROUNDING
 CurveOrName: TypeAlias = SurvivorCurve | str
 
 _LIVES = np.concatenate([np.logspace(-6, -0.5, 12), np.geomspace(0.5, 2000, 420), np.logspace(3.5, 15, 24)])
+_FAR = 5  # a stated life is only a first guess
 _LIKELY_LIVES = 1, 250
 _BESIDE = 1e-4  # a life that still matches this far to one side is one of a run
 _CLOSE = 1.05  # matching lives within this ratio of each other count as one answer
@@ -188,11 +189,11 @@ def match_one(curve: CurveOrName, intervals: Rates, plant: Floats, total: float)
     stated = stated_life(curve)
     found = Matcher([(intervals, np.arange(len(plant)))], plant, total).match(stated)
     if not found.doubt and (found.life > 2 * stated or found.life < stated / 2):
-        doubt = Caution(
+        doubt = (
             f"The life that matches, {found.life:.4g}, is far from the curve's own {stated:.4g}. "
             "Check that all amounts are in the same measure."
         )
-        return Match(found.rates, found.life, doubt)
+        return Match(found.rates, found.life, graded(doubt, not stated / _FAR < found.life < stated * _FAR))
     if not found.doubt and not stated > 0 and (found.life > _LIKELY_LIVES[1] or found.life < _LIKELY_LIVES[0]):
         doubt = Caution(
             f"The life that matches is {found.life:.4g} years. Check that all amounts are in the same measure."

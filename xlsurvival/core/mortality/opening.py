@@ -15,7 +15,8 @@ from xlsurvival.core.mortality.amounts import keep_total_by_vintage, one_amount,
 from xlsurvival.core.mortality.matching import CurveOrName, Rates, match_one, shape_of, with_own_life
 from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
-from xlsurvival.core.years import study_year_doubts, year_column, years_text
+from xlsurvival.core.placeholders import vintage_doubts
+from xlsurvival.core.years import year_column, years_text
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def age_balance(
     for name, value in (("share", share), ("older_share", older_share)):
         require(0 <= (value or 0) <= 1, name, "{:g} is not a share. For 20% give 0.2.", value or 0)
 
-    notes = [*repeats_note(vintage, "vintage"), *study_year_doubts(year, vintage), *years_doubts(curve)]
+    notes = [*repeats_note(vintage, "vintage"), *vintage_doubts(vintage, 1.0, year), *years_doubts(curve)]
     if added is None:
         one_row_each(vintage, "vintages", "Vintage {:g} is given twice. Keep one row.")
     if len(gaps := np.setdiff1d(np.arange(max(vintage.min(), year - 3000), year), vintage)):

@@ -15,7 +15,8 @@ from xlsurvival.core.mortality.amounts import keep_total_by_vintage, one_amount,
 from xlsurvival.core.mortality.matching import CurveOrName, Rates, match_one, shape_of, stated_life, with_own_life
 from xlsurvival.core.numerics.arithmetic import sums
 from xlsurvival.core.numerics.tolerances import ROUNDING
-from xlsurvival.core.years import one_year, study_year_doubts, year_column, years_text
+from xlsurvival.core.placeholders import vintage_doubts
+from xlsurvival.core.years import one_year, year_column, years_text
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def retire(
     require(vintage <= year, "vintages", problem, vintage)
 
     years_old, row = np.unique(year - vintage, return_inverse=True)
-    notes = [*repeats_note(vintage, "vintage"), *study_year_doubts(year, vintage), *years_doubts(curve)]
+    notes = [*repeats_note(vintage, "vintage"), *vintage_doubts(vintage, balance, year), *years_doubts(curve)]
     used: SurvivorCurve | None
     if actual is None:
         used = with_own_life(curve, "or give the actual retirements")
@@ -106,7 +107,7 @@ def retire(
         notes += [doubt] if doubt else []
     if used and (expired := (year - vintage - 0.5 >= used.max_age) & (balance > 0)).any():
         note = f"Plant of {years_text(vintage[expired])} has outlived the curve, so all of it retires."
-        notes.append(outlived(note, balance[expired].sum() / balance.sum()))
+        notes.append(outlived(note, balance[expired].sum() / balance.sum(), used))
 
     retired = keep_total_by_vintage(balance * rate, vintage) if whole_units else balance * rate
     ending = balance - retired

@@ -19,6 +19,7 @@ from xlsurvival.core.product_limit import deviate
 from xlsurvival.core.replacement_age.sample import BEYOND, ReplacedUnits, reach, rounded
 
 _MANY_UNITS = 400
+_MATERIAL = 0.025  # of the median
 _FAR_LIKELIER, _APART = 4.0, 0.8  # in log-likelihood, and in standard errors
 
 
@@ -172,4 +173,5 @@ def _is_skewed(sample: ReplacedUnits, error: float) -> bool:
     if len(fits) < 2:
         return False
     height, curve = max(fits[1:], key=lambda fit: fit[0])
-    return bool(height > fits[0][0] + _FAR_LIKELIER and abs(curve.mean - curve.median) > _APART * error)
+    apart = abs(curve.mean - curve.median) > max(_APART * error, _MATERIAL * curve.median)
+    return bool(apart and height > fits[0][0] + _FAR_LIKELIER)

@@ -34,6 +34,11 @@ def input_notes(surveys: Surveys) -> Iterator[str]:
             f"Only part of the data has standard errors. Those of {surveys.argument(int(surveys.assumed.argmax()))} "
             "are taken as the square root of each count, which may weight it far too much or too little."
         )
+    if (tiny := (surveys.standard_errors < 1) & (surveys.units > 1e4 * surveys.standard_errors + 100)).any():
+        yield Caution(
+            f"The standard error of {surveys.name(at := int(tiny.argmax()))} is {surveys.standard_errors[at]:g}, "
+            "which looks like a share. Give standard errors in units: the share times the count."
+        )
     bins = surveys.where(~surveys.is_total)
     order = np.lexsort((bins.first_ages, bins.years))
     years, first, last = bins.years[order], bins.first_ages[order], bins.last_ages[order]

@@ -7,6 +7,7 @@ import numpy as np
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.curves.doubts import years_doubts
+from xlsurvival.core.doubts import Caution
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.stock.doubts import input_notes, older_stock_notes
 from xlsurvival.core.stock.history import History
@@ -14,6 +15,7 @@ from xlsurvival.core.stock.surveys import AgeBins, Surveys, YearSeries
 
 # Shipments that start below this share of their peak are taken to start with the product itself.
 _NEW_PRODUCT = 0.05
+_FAR_OFF = 4
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,12 @@ def model_stock(
         return StockModel(*bins, modeled, (*history.notes, *years_doubts(curve), *([note] if older else [])))
     notes = (*history.notes, *older_stock_notes(history, curve, bins, modeled, mid_year), *input_notes(surveys))
     notes += tuple(years_doubts(curve))
+    if not surveys.units.sum() / _FAR_OFF < modeled.sum() < surveys.units.sum() * _FAR_OFF:
+        note = (
+            f"The surveys come to {surveys.units.sum():.4g} units and the model to {modeled.sum():.4g}. Count stock "
+            "and shipments in the same unit, such as thousands, and give the curve in years."
+        )
+        notes += (Caution(note),)
     residual = surveys.units - modeled
     weighted = residual / surveys.standard_errors
     error = float(weighted @ weighted)

@@ -16,7 +16,7 @@ def answer(request: dict[str, Any]) -> str:
     if "check" in request:
         return json.dumps(check(request["check"]))
     for function, message in request["failures"]:
-        reasons.record(None, function, CellError("#VALUE!", message))
+        reasons.record(Context(), function, CellError("#VALUE!", message))
     result = call(request["function"], *request["arguments"], context=Context(date1904=request["date1904"]))
     return json.dumps(result if isinstance(result, list) else [[result]], default=lambda error: {"error": error.code})
 

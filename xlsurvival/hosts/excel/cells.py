@@ -1,12 +1,14 @@
 """Cell values as they cross COM, on either route into Excel."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+import xlsurvival
 from xlsurvival import CellError, Context
 from xlsurvival.core.limits import INPUT_CELLS
-from xlsurvival.functions import answer, find
+from xlsurvival.functions import find
 from xlsurvival.hosts.excel.formulas import company
 from xlsurvival.sheet import reasons
 
@@ -49,13 +51,11 @@ def evaluate(name: str, values: Sequence[Any], context: Context, formula: str = 
     for argument, value in zip(function.arguments if function else (), values, strict=False):
         if type(value) is int and value in _REFUSALS:
             error = CellError("#VALUE!", f"{argument.name}: {_REFUSALS[value]}")
-            reasons.record(context.caller, name, error)
+            reasons.record(context, name, error)
             return error
     repeats, nested = company(formula, name)
     inner = reasons.warnings_so_far(context.caller or "", nested) if nested else ()
-    found = answer(name, list(map(from_com, values)), {}, context, inner)
-    found.record(context.caller, name, repeats)
-    return found.cells
+    return xlsurvival.call(name, *map(from_com, values), context=replace(context, repeats=repeats, inner=inner))
 
 
 def from_com(value: Any) -> Any:

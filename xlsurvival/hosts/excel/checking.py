@@ -9,7 +9,7 @@ from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.hosts.excel import formulas
-from xlsurvival.hosts.files.address import box_name, on_sheet
+from xlsurvival.hosts.files.address import box_name
 from xlsurvival.hosts.findings import ALL_CLEAR, HEADER, Finding, in_order
 from xlsurvival.sheet import reasons
 
@@ -78,6 +78,7 @@ class WorkbookCheck:
         reasons.bound()
         rows: list[Sequence[str]] = []
         for sheet, cell, *rest in in_order(self._findings):
+            # The text has no quotes round the sheet, since Excel drops a leading apostrophe.
             target = "[{}]'{}'!{}".format(path, sheet.replace("'", "''"), cell)
-            rows.append(["", *rest, on_sheet(sheet, cell), target])
+            rows.append(["", *rest, f"{sheet}!{cell}", target])
         return [[*HEADER, "", ""], *rows] if rows else [[ALL_CLEAR]]

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
+import xlsurvival
 from xlsurvival import CellError, Context
 from xlsurvival.core.doubts import warnings_of
-from xlsurvival.functions import answer
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless import references, signatures
@@ -33,7 +33,7 @@ from xlsurvival.hosts.headless.syntax import (
 )
 from xlsurvival.hosts.headless.values import Failed, Unevaluable, checked, operate
 from xlsurvival.sheet import reasons
-from xlsurvival.sheet.dispatch import Answer, first_error
+from xlsurvival.sheet.dispatch import first_error
 
 Mode = Literal["array", "plain", "forced"]
 """In a plain formula a range shrinks to one cell where one is expected, unless a function such as SUMPRODUCT has
@@ -62,7 +62,7 @@ class Lambda:
 
 Value = Contents | Region | references.Regions | Lambda
 
-Answers = dict[bytes, tuple[Contents, Answer]]
+Answers = dict[bytes, tuple[Contents, CellError | None, list[str]]]
 _CAUSE = " Its cause: "
 _MARGINS = (1, 1000, LAST_ROW)
 _ANYWHERE = Frame(Region("", 1, 1, 1, 1))
@@ -259,16 +259,18 @@ class Interpreter:
         arguments = [simplest(self._argument(value)) for value in values]
         inner, caller = warnings_of(note for _, note in self.heard[before:]), str(frame.cell)
         key = hashlib.blake2b(pickle.dumps((call.name, frame.cell, arguments, inner))).digest()
-        if key not in self._answers or call.name == "XLS_WHY":
-            found = answer(call.name, arguments, {}, Context(caller, self.book.date1904), inner)
-            self._answers[key] = _adopt(found.cells, arguments), found._replace(cells=first_error(found.cells) or "")
-        result, found = self._answers[key]
         if not self._has_called:
             reasons.forget(caller)
             self._has_called = True
-        found.record(caller, call.name, repeats=math.inf)
-        self.heard += [(call.name, note) for note in found.notes]
-        return result
+        notes: list[str] = []
+        context = Context(caller, self.book.date1904, math.inf, inner, notes)
+        if key not in self._answers or call.name == "XLS_WHY":
+            result = xlsurvival.call(call.name, *arguments, context=context)
+            self._answers[key] = _adopt(result, arguments), first_error(result), notes
+        else:
+            reasons.record(context, call.name, *self._answers[key][1:])
+        self.heard += [(call.name, note) for note in self._answers[key][2]]
+        return self._answers[key][0]
 
     def _argument(self, value: Value) -> Matrix:
         rows = self.rows(value)

@@ -11,7 +11,7 @@ from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.core import limits
-from xlsurvival.core.doubts import Caution, XlsurvivalWarning, gravest_first, prefixed, warnings_of
+from xlsurvival.core.doubts import Caution, gravest_first, issue, prefixed, warnings_of
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.data import choose_sheet, is_text_file, open_workbook, read_rows
@@ -64,8 +64,7 @@ def evaluate(
     if kept := calculation.unevaluated:
         warnings.warn(f"The data hold stored values that may be out of date, first in {kept[0]}", stacklevel=2)
     result = evaluate_in(calculation, home, formula)
-    for warning in warnings_of(unseen_notes(calculation, result)):
-        warnings.warn(str(warning), XlsurvivalWarning, stacklevel=2)
+    issue(warnings_of(unseen_notes(calculation, result)))
     return result
 
 

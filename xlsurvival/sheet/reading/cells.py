@@ -1,6 +1,6 @@
 """What a cell holds, and any argument as a block of cells."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain
@@ -53,6 +53,9 @@ class Context:
     Args:
         caller: The calling cell, against which its warnings and the reasons for its errors are kept.
         date1904: Whether the workbook's date serials count from 1904.
+        repeats: How often the cell's formula calls this function, so that one call's warnings do not oust another's.
+        inner: The warnings of the calls that gave the arguments, which this call's `Warnings` and `Notes` repeat.
+        notes: A list that gets the call's own warnings and notes, whichever result is picked.
 
     Returns:
         The `context` of `call`.
@@ -69,6 +72,9 @@ class Context:
 
     caller: str | None = None
     date1904: bool = False
+    repeats: float = 1
+    inner: Sequence[str] = ()
+    notes: list[str] | None = None
 
 
 @dataclass

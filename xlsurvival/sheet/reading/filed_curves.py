@@ -13,7 +13,7 @@ _LIFE = r"(\d+(?:[.,]\d*)?(?:E[+-]?\d+)?|[.,]\d+)(?:[ -]?(?:YEARS?|YRS?))?"
 _TYPE = r"(~?) ?(SQUARE|SQ|SC|S ?- ?0?[.,]5|[LSRO][ -]?(?:\d(?:[.,]\d| \.5|\. 5)?|[.,]5))"
 _LIFE_FIRST = re.compile(rf"(?:{_LIFE}[ /-]*)?{_TYPE}")
 _TYPE_FIRST = re.compile(rf"{_TYPE}(?:[ /-]+|, ){_LIFE}")
-_FOOTNOTE = re.compile(r"(?: ?,?(?:[*†‡§¹²³⁴⁵⁶⁷⁸⁹]|\((?:[A-Z]|\d)\)|\[(?:[A-Z]|\d)\]))+$")
+_FOOTNOTE = re.compile(r"(?:[ ,]{0,2}(?:[*†‡§¹²³⁴⁵⁶⁷⁸⁹]|\((?:[A-Z]|\d)\)|\[(?:[A-Z]|\d)\]))+$")
 _DECORATION = re.compile(r"^IOWA ?-|\bIOWA(?![A-Z])|\b(TYPE|CURVE)\b|(?<=[QE\d])[ ,(-]*AMORTI[SZ](ED|ATION)\)?$")
 _LONGEST = 100
 

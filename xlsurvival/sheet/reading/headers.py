@@ -16,7 +16,7 @@ _NAMES = {
     "lower_ages": ("lower( ages?)?|left|last seen", "low|left|from|start|seen"),
     "upper_ages": ("upper( ages?)?|right", "up|right|to|end|found"),
     "quantity": (_COUNT, "quant|qty|count|unit|number"),
-    "weights": ("weights?", "weight|count|unit|quant"),
+    "weights": (_COUNT, "weight|count|unit|quant|qty|freq|number"),
     "shared_by": ("shared by", "shar"),
     "retired": ("retired|retirements|failed|failures|event|status", "retir|fail|event|status|remov|replac"),
     "censored": ("censored|suspended|suspensions|survivors|in service", "cens|susp|surviv|service"),
@@ -35,6 +35,14 @@ _NAMES = {
     "units": ("units|stock|count", "unit|stock|count|ship"),
     "standard_error": ("(standard|std) (error|err)|se", "err|se$|dev"),
 }
+# Headers of what is often taken for an argument, and what that needs instead.
+_NOT_THIS = {
+    "ages": (r"date|(year )?install\w*( year)?|vintage", "ages, and not dates or years"),
+    "retired": (r"at risk|entering|exposures?|cumulative.*", "the retirements at each age alone"),
+    "surviving": (r"(survivor|retirement) ratios?", "the share of the original plant that survives"),
+    "additions": (r"cumulative.*", "each year's own additions"),
+    "costs": (r"net book value|nbv|net plant", "the original cost"),
+}
 _TIME = re.compile(r"\b(?:(year|yr)|(month)|(week)|(day)|(hour|hr))s?\b")
 _SCALE = re.compile(r"(thousand|(?<![\d,.])000|\bk\$|\$k\b)|(million|\$mm?\b)")
 _SIZE = re.compile(
@@ -43,7 +51,7 @@ _SIZE = re.compile(
 
 
 def _plain(header: str) -> str:
-    return key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]))
+    return key(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200]))
 
 
 def short_unit(header: str) -> bool:
@@ -72,6 +80,8 @@ def misplaced(headers: Mapping[str, str], absent: Collection[str], prefix: str =
         return next((other for other in (*absent, *headers) if re.fullmatch(_NAMES.get(other, "$^")[0], text)), None)
 
     for name, header in headers.items():
+        if name in _NOT_THIS and re.fullmatch(rf"(\w+ )?(?<!age )({_NOT_THIS[name][0]})", _plain(header)):
+            yield Caution(f"{prefix}{name}: this column is headed {shown(header)}. Give {_NOT_THIS[name][1]}.")
         if (other := belongs_to(name)) is None:
             continue
         problem = f"This column is headed {shown(header)}, so it seems to belong to {other}."

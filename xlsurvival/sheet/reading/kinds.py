@@ -25,6 +25,7 @@ Fault: TypeAlias = str | Mapping[int, str] | Callable[[float], str]
 
 _SURVIVOR_MARK = re.compile(r"\s*(?:(\d[^+]*?)\s*\+|(?:>=?|≥)\s*(\d.*?))\s*")
 _EARLIEST_YEAR = 1800
+_SERIALS = 25_569, 47_483  # 1970 to 2030
 
 
 class Parsed:
@@ -205,6 +206,11 @@ class Number(Kind):
             mostly = len(years) >= 0.7 * len(values) and np.nanmax(values) <= 2100
             if mostly and not np.any(years % 1) and len(np.unique(years)) > 2:
                 return [Caution(f'{name}: most of these look like calendar years. Give ages, or head them "Hours".')]
+            dates = np.nanmin(values) >= _SERIALS[0] and np.nanmax(values) <= _SERIALS[1] and not np.any(values % 1)
+            if dates and len(values) > 4 and np.any(values % 10):
+                return [Caution(f'{name}: these look like dates. Give ages, or head them "Hours" or "Miles".')]
+        if self.counts and like_years(values):
+            return [Caution(f"{name}: these look like calendar years. Give numbers of units, or leave this out.")]
         if self.counts and (sign := _sign_of_money(header, parsed)):
             note = (
                 f"{name} counts units, but {sign}. The life is then weighted by it, and the errors and limits are far "

@@ -13,7 +13,7 @@ from xlsurvival.sheet.reading.cells import Cells, Reading
 from xlsurvival.sheet.reading.headers import misplaced, unlike_units
 from xlsurvival.sheet.reading.kinds import Flag, Kind, Number, Parsed, like_years
 from xlsurvival.sheet.reading.moments import FIRST_SERIAL, Year
-from xlsurvival.sheet.reading.repeats import repeat_doubts
+from xlsurvival.sheet.reading.repeats import repeat_doubts, total_doubts
 from xlsurvival.sheet.reading.sifting import Strip, sift
 
 _EMPTY = (
@@ -121,7 +121,9 @@ def record_doubts(columns: Sequence[tuple[Field, Cells, str, Parsed]], prefix: s
             ages[prefix + field.name] = header
     yield from unlike_units(ages, amounts) if ages or amounts else ()
     if keys and (first := columns[0][0]).added_up:
-        yield from repeat_doubts(prefix.rstrip(".") or first.name, keys, counted, isinstance(first.kind, Year))
+        name, by_year = prefix.rstrip(".") or first.name, isinstance(first.kind, Year)
+        yield from repeat_doubts(name, keys, counted, by_year)
+        yield from total_doubts(name, counted) if by_year else ()
 
 
 def with_survivors(values: dict[str, Any], reading: Reading) -> dict[str, Any]:

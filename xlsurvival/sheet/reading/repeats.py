@@ -1,4 +1,4 @@
-"""Records that were pasted twice."""
+"""Records that count twice: copies of others, and a total that passes for a record."""
 
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from xlsurvival.core.checks import Indices
 from xlsurvival.core.doubts import Caution
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE
 from xlsurvival.sheet.reading.cells import Cells
 
 Prints: TypeAlias = NDArray[np.uint64]
@@ -17,16 +18,19 @@ _RUN, _DIFFERENT = 12, 7
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
-def _prints(columns: Sequence[Cells]) -> Prints:
+def row_prints(columns: Sequence[Prints]) -> Prints:
     """A number for each row, which only rows that are alike share."""
     prints = np.zeros(len(columns[0]), dtype=np.uint64)
-    for cells in columns:
-        prints ^= cells.numbers.view(np.uint64)
-        if len(cells.others) > 1:
-            prints += cells.codes.astype(np.uint64)
+    for column in columns:
+        prints ^= column
         prints ^= prints >> np.uint64(32)
         prints *= _ODD
     return prints
+
+
+def _prints(columns: Sequence[Cells]) -> Prints:
+    texts = [cells.codes.astype(np.uint64) for cells in columns if len(cells.others) > 1]
+    return row_prints([*(cells.numbers.view(np.uint64) for cells in columns), *texts])
 
 
 def repeat_doubts(name: str, keys: Sequence[Cells], amounts: Sequence[Cells], by_year: bool) -> Iterator[str]:
@@ -48,6 +52,15 @@ def repeat_doubts(name: str, keys: Sequence[Cells], amounts: Sequence[Cells], by
         same = "repeats an earlier row" if len(rows) == 1 else "repeat earlier rows"
         wording = f"{name}: <rows> {same} exactly, as if pasted twice. All were counted. Delete any that is a copy."
         yield Caution.about(name, rows, wording)
+
+
+def total_doubts(name: str, amounts: Sequence[Cells]) -> Iterator[str]:
+    """A warning on a last row whose amount is the sum of four or more different ones above it."""
+    for numbers in (cells.numbers for cells in amounts):
+        if abs(numbers[:-1].sum() - numbers[-1]) < NEGLIGIBLE * abs(numbers[-1]) and len(np.unique(numbers)) > 4:
+            wording = f"{name}: <rows> is the sum of those above it, like a total, but was counted. Leave out a total."
+            yield Caution.about(name, [len(numbers) - 1], wording)
+            return
 
 
 def _second_copy(prints: Prints) -> Indices:

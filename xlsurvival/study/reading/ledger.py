@@ -25,8 +25,10 @@ from xlsurvival.sheet.reading.cells import Cells, Reading, as_cells, shown
 from xlsurvival.sheet.reading.dates import read_dates
 from xlsurvival.sheet.reading.kinds import Parsed, Text, by_code
 from xlsurvival.sheet.reading.moments import Year
+from xlsurvival.sheet.reading.repeats import row_prints
 from xlsurvival.sheet.reading.sifting import total_rows
 from xlsurvival.study.reading.amounts import MOST_FORMS, Amounts
+from xlsurvival.study.reading.doubles import Doubles
 from xlsurvival.study.reading.headers import HeadedRows
 
 CHUNK_ROWS = 50_000
@@ -58,6 +60,7 @@ class LedgerReader:
     reading: Reading = field(default_factory=Reading)
     _names: dict[str, tuple[int, str]] = field(default_factory=dict)
     _amounts: Amounts = field(default_factory=Amounts)
+    _doubles: Doubles = field(default_factory=Doubles)
     _parts: list[tuple[Integers, Floats]] = field(default_factory=list)
     _faults: dict[int, tuple[int, str]] = field(default_factory=dict)
     _first_use: dict[tuple[int, int], tuple[int, str]] = field(default_factory=dict)
@@ -135,8 +138,10 @@ class LedgerReader:
         for at in found[np.unique((account * MOST_FORMS + form)[found], return_index=True)[1]].tolist():
             if (account[at], form[at]) not in self._first_use:
                 self._first_use[account[at], form[at]] = where(at, "amount")
-        years = (np.nan_to_num(each[good], nan=_NO_YEAR).astype(np.int64) for each in (vintage, year))
-        self._sum(np.ravel_multi_index((account[good], kind[good], *years, form[good]), _SHAPE), digits[good])
+        years = [np.nan_to_num(each[good], nan=_NO_YEAR).astype(np.int64) for each in (vintage, year)]
+        keys, digits = np.ravel_multi_index((account[good], kind[good], *years, form[good]), _SHAPE), digits[good]
+        self._sum(keys, digits)
+        self._doubles.add(account[good], years[1], row_prints([keys.astype(np.uint64), digits.view(np.uint64)]))
         self.rows += len(kept)
 
     def _asides(self, cells: Mapping[str, Cells], amounts: list[Any], header: Mapping[str, Any]) -> Mask:
@@ -216,6 +221,7 @@ class LedgerReader:
             _, kind, *years = np.unravel_index(cell, _SHAPE[:-1])
             vintage, year = (np.where(each == _NO_YEAR, np.nan, each) for each in years)
             found.append(AccountRows(name, vintage, year, amount, kind, faults.get(number, (0, ""))[1]))
+        self.reading.notes += self._doubles.doubts(found)
         return found
 
 

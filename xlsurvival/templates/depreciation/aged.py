@@ -48,7 +48,7 @@ def _ledger(book: Book, account: sample.GeneratedAccount) -> None:
     )
     page.settings("F4", (*settings, *LEDGER_SETTINGS))
     book.mark(holds("Ledger", account.ledger), [page])
-    page.remark("F18:H30", "Ledger_notes")
+    page.remark("F18:H30", "Ledger_notes_shown")
 
 
 def _roll_forward(book: Book) -> None:
@@ -124,7 +124,7 @@ def _curve(book: Book, table: Area) -> None:
     page.value("A12", "Curve", best_curve(ranks), GENERAL, "Best_fit")
     page.value("A13", "Residual measure", f'IF(Best_fit&""="none","",{ranks.cell("Residual measure")})', PERCENT_TWO)
     simulated = "With unaged records the points are simulated from your chosen type. Choose by the SPR sheet."
-    page.remark("A15:C28", f'IF({AGED},Fit_notes,"{simulated}")')
+    page.remark("A15:C28", f'IF({AGED},Fit_notes_shown,"{simulated}")')
     series = [Series("Observed", table.column("Age"), table.column("Surviving"), "points")]
     series += [
         Series(

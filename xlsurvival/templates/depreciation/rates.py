@@ -119,7 +119,7 @@ def _rates(book: Book, records: str) -> None:
     page.define("Accrual_change", "D8")
     page.left_over("The present rate is", f'AND(Present_rate={_PRESENT_RATE},Present_curve="35-R3")', records)
     page.warning("N(Present_rate)>=1", "The present rate is 100% or more. For 3% type 3%.")
-    notes = f"IF({AGED},Ledger_notes,SPR_notes)&Schedule_notes"
+    notes = f"IF({AGED},Ledger_notes_shown,SPR_notes_shown)&Schedule_notes_shown"
     page.warning(f'ISNUMBER(FIND("{WARNS}",{notes}))', "This result rests on one with a warning: see the sheet Notes.")
     page.put("A11", "The rate by each method", "heading")
     page.headers("A12", "Technique", *PROCEDURES)

@@ -77,7 +77,7 @@ def _computed_mortality(book: Book) -> None:
     )
     run = Call("CM_SIMULATE", "Unaged_years", "Unaged_additions", "Chosen_curve", "Unaged_retirements")
     idle = "Not in use. Set Records to unaged on the Ledger sheet."
-    notes = book.note(page, f'IF({AGED},"",{run.notes})')
+    notes = book.note(page, f'IF({AGED},"",{run.notes})').shown
     page.remark("A4:E8", f'IF({AGED},"{idle}",{notes})')
     page.freeze(SIMULATED.top)
     header = ",".join(map(quoted, SIMULATED.headers))

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from xlsurvival.templates.franco import figures, inputs
 from xlsurvival.templates.franco.sample import OTHER_ESTIMATES, PRINTED_FITS, TRUTH
 from xlsurvival.templates.kit import Axis, Book, Call, Introduction, PrintedFigure, Series, Template, agrees, amounts
-from xlsurvival.templates.kit.formulas import unlabelled
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, ONE, PERCENT, TWO, WORDS, YEAR
 
 # The scales that the mean and median of two rows of Table 2 imply.
@@ -73,7 +72,7 @@ def _fit(book: Book) -> None:
     page.value("A13", "Observations", fit.pick("Observations"), COUNT)
     notes = fit.notes
     for prefix, name in (("Stock", "Total stock"), ("Shipment", "Shipments")):  # a nested call loses its reason
-        notes = f'IF(ISERROR({prefix}_overall_change),"{name}: "&{unlabelled(f"{prefix}_notes")},{notes})'
+        notes = f'IF(ISERROR({prefix}_overall_change),"{name}: "&{prefix}_notes,{notes})'
     page.notes("A15:E38", notes, "Fit_notes")
     figures.fitted_curves(page)
 

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from xlsurvival.templates.kit.formulas import without
 from xlsurvival.templates.kit.styles import GENERAL, INK, STYLES, WORDS
 
 NOTES = "Notes"
@@ -25,7 +26,7 @@ class Spill(NamedTuple):
 
 
 class Note(NamedTuple):
-    """A formula that gives notes, one that gives the warnings among them, the cell that they link to, and their row."""
+    """A formula that gives notes, one that gives warnings, the cell that they link to, and their row."""
 
     target: str
     topic: str
@@ -50,6 +51,11 @@ class Note(NamedTuple):
     def cell(self) -> str:
         """The cell with both, warnings first."""
         return self._in("D")
+
+    @property
+    def shown(self) -> str:
+        """The same with each kind under its name, as it stands beside a result."""
+        return self._in("E")
 
 
 class Draft:
@@ -91,13 +97,14 @@ class Draft:
         """Have the build fail unless a formula's spill fits its room and has these headers."""
         self.spills.append(Spill(sheet, cell, room, headers))
 
-    def note(self, page: Any, formula: str, topic: str | None = None, grave: str | None = None) -> str:
-        """Put a sheet's notes on the sheet Notes, and return their cell. References in them must name their sheet.
+    def note(self, page: Any, formula: str, topic: str | None = None, grave: str | None = None) -> Note:
+        """Put a sheet's warnings and notes on the sheet Notes. References in them must name their sheet.
 
-        `grave` gives the warnings. By default it is the formula with "Warnings" in place of each result "Notes".
+        `formula` gives both, by the result "Notes"; or, where `grave` gives the warnings, the notes alone.
         """
-        grave = grave or (formula.replace('"Notes"', '"Warnings"') if '"Notes"' in formula else '""')
-        heading = f"{page.name}, {topic}" if topic else page.name
-        self.notes.append(note := Note(page.reference("A1"), heading, formula, grave, 5 + len(self.notes)))
-        page.noted.append(note)
-        return note.cell
+        heading, row = f"{page.name}, {topic}" if topic else page.name, 5 + len(self.notes)
+        if grave is None and '"Notes"' in formula:
+            grave, formula = formula.replace('"Notes"', '"Warnings"'), without(formula, f"B{row}")
+        self.notes.append(Note(page.reference("A1"), heading, formula, grave or '""', row))
+        page.noted.append(self.notes[-1])
+        return self.notes[-1]

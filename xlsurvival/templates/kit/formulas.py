@@ -50,15 +50,9 @@ def calls_ours(formula: str) -> bool:
     return any(map(find, re.findall(r"\b([A-Z][A-Z_]+)\(", formula)))
 
 
-def unlabelled(notes: str) -> str:
-    """The notes that stand beside a result, without the word that marks them as a warning."""
-    return f'SUBSTITUTE({notes},"{WARNS}","")'
-
-
 def without(notes: str, warnings: str) -> str:
-    """Notes, less the warnings among them."""
-    less = f'TRIM(SUBSTITUTE({notes.strip("{}")},{warnings},""))'
-    return f"{{{less}}}" if notes.startswith("{") else less
+    """Notes, less the warnings with which they start."""
+    return f"TRIM(MID({notes},LEN({warnings})+1,32767))"
 
 
 def quoted(text: str) -> str:

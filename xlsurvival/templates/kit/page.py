@@ -219,10 +219,14 @@ class Page(Canvas):
         self.warning(f"AND({condition},NOT({records}))", f"{what} still the sample's. Replace or clear it.")
 
     def notes(self, across: str, formula: str, name: str | None = None, topic: str | None = None) -> None:
-        """Text such as `Call.notes`, across a range and on the sheet Notes. Its references must name their sheet."""
-        self.remark(across, cell := self.book.note(self, formula, topic))
+        """Text such as `Call.notes`, across a range and on the sheet Notes. Its references must name their sheet.
+
+        `name` is that of the text, and with "_shown" after it, of the text as it is shown.
+        """
+        self.remark(across, (note := self.book.note(self, formula, topic)).shown)
         if name:
-            self.book.define(name, cell)
+            self.book.define(name, note.cell)
+            self.book.define(f"{name}_shown", note.shown)
 
     def finish(self, live_title: bool) -> None:
         """Colour the checks, and write the warnings and the title that depend on the data."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from xlsurvival.templates.kit.canvas import LINE_HEIGHT
 from xlsurvival.templates.kit.draft import NOTES
-from xlsurvival.templates.kit.formulas import WARNS, quoted, without
+from xlsurvival.templates.kit.formulas import WARNS, quoted
 from xlsurvival.templates.kit.page import DIFFERS, MISPRINT, OK, WARNING_CELL, Page
 from xlsurvival.templates.kit.styles import GENERAL, WORDS
 
@@ -41,14 +41,15 @@ def lay_out_notes(new_page: Callable[..., Page]) -> None:
     page.print_on_one_page()
     for column, header in zip("ABC", ("Sheet", "Warnings, and reasons for errors", "Notes"), strict=True):
         page.put(f"{column}4", header, "header", WORDS)
-    page.worksheet.set_column("D:D", None, None, {"hidden": True})
+    page.worksheet.set_column("D:E", None, None, {"hidden": True})
     for note in page.book.notes:
         row, grave, other = note.row, f"B{note.row}", f"C{note.row}"
         page.link(f"A{row}", note.target, note.topic, "lined link")
         page.formula(grave, note.grave, WORDS, "lined warning")
-        page.formula(other, without(note.formula, grave), WORDS, "lined notes")
+        page.formula(other, note.formula, WORDS, "lined notes")
         both = f'"{WARNS}"&{grave}&IF(LEN({other})>0,CHAR(10)&CHAR(10)&"Note: "&{other},"")'
-        page.formula(f"D{row}", f'IF(LEN({grave})>0,{both},{other}&"")')
+        page.formula(f"D{row}", f'TRIM({grave}&" "&{other})')
+        page.formula(f"E{row}", f'IF(LEN({grave})>0,{both},{other}&"")')
         page.make_room(row - 1, _NOTE_HEIGHT)
 
 

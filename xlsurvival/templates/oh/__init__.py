@@ -129,7 +129,7 @@ def _survivors(book: Book) -> None:
     page.value("G5", "Matching life (years)", "First_solved_life", FOUR)
     for row, label in enumerate(("Total balance", "Total retired", "Total ending balance"), 6):
         page.value(f"G{row}", label, _MATCHED.pick(label), ONE)
-    page.remark("G9:I12", "Year_notes")
+    page.remark("G9:I12", "Year_notes_shown")
     series = Series("Retired", table.column("Vintage"), table.column("Retired"), "bars", 1)
     page.chart("G13:I29", "Retirements by vintage", _VINTAGE, amounts("Retired"), [series])
 

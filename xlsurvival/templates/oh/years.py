@@ -4,7 +4,7 @@ import numpy as np
 
 from xlsurvival.core.curves import Iowa
 from xlsurvival.templates.kit import YEARS, Axis, Book, Entry, Page, Series, Setting, amounts, rules
-from xlsurvival.templates.kit.formulas import Call, holds, if_any, unlabelled
+from xlsurvival.templates.kit.formulas import Call, holds, if_any
 from xlsurvival.templates.kit.styles import COUNT, GENERAL, MONEY, ONE, TWO, WORDS, YEAR
 
 _YEARS, _VINTAGES, _ROWS, _LEDGER = 120, 200, 100, 10_000
@@ -156,7 +156,7 @@ def _history(book: Book, years: list[int], additions: list[int], retired: list[i
         'life is solved. To look ahead, give the curve a life, as in 12-S0, and write "forecast" for the retirements.'
     )
     page.paragraph("H7:J10", advice, "remark")
-    page.remark("H11:J20", "Simulation_notes")
+    page.remark("H11:J20", "Simulation_notes_shown")
 
 
 def _refinements(book: Book, vintages: list[int], generated: str) -> None:
@@ -228,7 +228,7 @@ def _results(book: Book) -> None:
     life = f'IFERROR({_SIMULATION.pick("Average life")},"no one life")'
     page.value("K5", "Average life over all years", life, TWO, "Simulated_life")
     # A fault in the opening reaches the simulation as a bare error value, with its reason lost.
-    fault = f'"3.1 Opening: "&{unlabelled("Opening_notes")}'
+    fault = '"3.1 Opening: "&Opening_notes'
     notes = f"IF(ISERROR('3.1 Opening'!D5)*(Opening_rule=\"{_SPREAD}\"),{fault},{_SIMULATION.notes})"
     page.notes("K6:M10", notes, "Simulation_notes")
     series = Series("Indicated life", years.column("Year"), years.column("Indicated life"), "marked")

@@ -75,7 +75,7 @@ def _ages(book: Book) -> None:
     hint = "Change it to see how much the resampling matters."
     page.input("G12", "Seed", "Seed", 1, rules.between(0, 1_000_000, whole=True), hint=hint)
     page.define("Options", "G9:H12")
-    page.remark("G14:I26", "Study_notes")
+    page.remark("G14:I26", "Study_notes_shown")
 
 
 def _populations(book: Book) -> None:
@@ -173,10 +173,18 @@ def _results(book: Book) -> None:
         page.formula(f"A{row}", f'{group.key}_name&""', style="label")
         page.formula(f"B{row}", group.if_given(group.fit().pick("Curve")), WORDS, "label")
         page.define(f"{group.key}_curve", f"B{row}")
-    # A fault in the weights would reach the fit as a bare error value, with its reason lost.
-    faults = (group.if_given(if_any(f"{group.key}_population", f'{group.weighting().notes}&" "')) for group in GROUPS)
-    notes = f'TRIM({"&".join(faults)}&IFERROR({SECOND.if_given(test.notes, FIRST.fit().notes)},""))'
-    page.notes("A31:D35", notes, "Study_notes")
+    notes = SECOND.if_given(test.notes, FIRST.fit().notes)
+    for group in GROUPS:
+        weights = group.weighting()
+        book.note(
+            page, group.if_given(if_any(f"{group.key}_population", weights.notes)), f"{group.key.lower()} weights"
+        )
+        # A fault in the weights would reach the fit as a bare error value, with its reason lost.
+        faulty = group.if_given(
+            if_any(f"{group.key}_population", f"ISERROR({weights.pick('Notes')})", "FALSE"), "FALSE"
+        )
+        notes = f"IF({faulty},{weights.notes},{notes})"
+    page.notes("A31:D35", f'IFERROR({notes},"")', "Study_notes")
 
 
 def _figures(book: Book) -> None:

@@ -8,7 +8,7 @@ Public Sub XlsCheck(ByVal book As Workbook)
     Dim wasSaved As Boolean
 
     wasSaved = book.Saved
-    reply = XlsAsk("start_check", Array(book.Name))
+    XlsAsk "start_check", Array(book.Name)
     XlsFailure = ""
     ' Python hears only of the cells that are calculated, so all must be.
     Application.CalculateFull
@@ -29,7 +29,6 @@ End Sub
 Private Sub ShowSheet(ByVal sheet As Worksheet)
     Dim used As Object, slice As Object
     Dim first As Long, height As Long
-    Dim reply As Variant
 
     Set used = sheet.UsedRange
     height = 1 + 100000 \ used.Columns.Count
@@ -38,7 +37,7 @@ Private Sub ShowSheet(ByVal sheet As Worksheet)
         Set slice = used.Cells(first, 1).Resize(height, used.Columns.Count)
         ' HasFormula is Null where only some cells have one.
         If IsNull(slice.HasFormula) Or slice.HasFormula Then
-            reply = XlsAsk("check_cells", Array(sheet.Name, slice.Row, slice.Column, FormulasIn(slice), slice.Value2))
+            XlsAsk "check_cells", Array(sheet.Name, slice.Row, slice.Column, FormulasIn(slice), slice.Value2)
         End If
     Next first
 End Sub
