@@ -16,7 +16,8 @@ from xlsurvival.templates.depreciation.sample import account
 def run() -> Iterator[Row]:
     table = observed_life_table(plant_ledger(*zip(*account().ledger, strict=True)))
     cells = [[[value] for value in column.tolist()] for column in (table.age, table.surviving, table.exposures)]
-    weight = table.exposures / table.exposures.sum()
+    weight = np.append(table.exposures[0], table.exposures[:-1])  # each point's is that of the interval before it
+    weight /= weight.sum()
     age, surviving, weight = (column[weight > 0] for column in (table.age, table.surviving, weight))
     bounds = [np.log(Candidates().bounds(age))]
 

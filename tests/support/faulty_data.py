@@ -1,5 +1,6 @@
 """Clean data with one fault put in. FAULTS has each one's maker and the words of its warning, by its name."""
 
+from collections import Counter
 from datetime import date
 
 import numpy as np
@@ -87,7 +88,7 @@ changed(
 )
 
 
-@fault("The same, in inspections", "misses the records")
+@fault("Two ways of failing, in inspections", "misses the records")
 def two_modes_inspected(random):
     return clean.inspections(random, np.append(2 * random.weibull(1, 100), clean.lives(random, 200, (4, 7), (18, 24))))
 
@@ -118,6 +119,22 @@ def months_and_years(random):
     return name, {"ages": ["Age (months)", *given["ages"] * 12], "entry_ages": ["Entry (years)", *given["ages"] / 9]}
 
 
+@fault("Ages at which no unit was observed", "was observed between")
+def gap(random):
+    life, entry = clean.lives(random, 400, (2, 3), (20, 22)), random.choice([0, 16], 400)
+    end = np.minimum(life, entry + random.uniform(1, 6, 400))[life > entry]
+    return "KAPLAN_MEIER", {"ages": end, "retired": end == life[life > entry], "entry_ages": entry[life > entry]}
+
+
+@fault("Ages that a late register never saw", "was observed in")
+def two_campaigns(random):
+    installed = np.append(random.integers(1995, 2001, 300), random.integers(2019, 2024, 100))
+    removed = np.floor(installed + 0.5 + clean.lives(random, 400, (2, 3), (22, 28)))
+    given = {"installed": installed, "removed": np.where(removed > YEAR, np.nan, removed), "survey_date": YEAR}
+    kept = rows_where(given, lambda _, year: not year < 2019, "installed", "removed")
+    return "LIFETABLE", kept | {"options": "observed_from=2019"}
+
+
 changed(
     "Skewed ages at replacement", "skewed", clean.replaced, ages=lambda random, _: np.round(16 * random.weibull(2, 164))
 )
@@ -141,6 +158,13 @@ def spike(random):
     return "STOCK_MODEL", {"shipments": _slipped("shipments", 10)(random, given), "curve": "12-R2"}
 
 
+changed(
+    "A total of stock a tenth of its neighbours",
+    "a small part of",
+    clean.surveys,
+    stock=_slipped("stock", 0.1),
+    age_bins=None,
+)
 changed("A fixed shape", "hold only for that shape", clean.surveys, options="shape=2; delay=1")
 changed(
     "Shipments that start too late", "is not modeled", clean.surveys, shipments=lambda _, given: given["shipments"][18:]
@@ -180,6 +204,11 @@ def factor(random):
     return "STOCK_ADJUST", {"series": clean.surveys(random)[1]["stock"], "changes": [random.uniform(0.6, 0.99)]}
 
 
+@fault("A change for years that the series lacks", "covers no year")
+def other_years(random):
+    return "STOCK_ADJUST", {"series": clean.surveys(random)[1]["stock"], "changes": [-0.1], "first_years": [2090]}
+
+
 # Depreciation
 
 
@@ -205,6 +234,20 @@ _ledger(
     lambda _, rows: rows,
     "placement_to=1990; experience_from=2008",
 )
+
+
+@fault("Year-end balances taken for opening ones", "a year with no activity")
+def year_end_opening(random):
+    rows, first = clean.account(random)[1], int(random.integers(1995, 2015))
+    left = Counter()
+    for vintage, year, amount, kind in rows:
+        left[vintage] += amount * (1 if kind == "addition" else -1) * (year <= first)
+    opening = [
+        (vintage, first, amount, "balance") for vintage, amount in left.items() if amount > 1 and vintage < first
+    ]
+    return clean.ledger(random, opening + [row for row in rows if row[1] > first and row[0] != first])
+
+
 _ledger("The individual-unit method", "individual-unit", lambda _, rows: rows, "method=individual unit")
 changed("A life at the limit of the search", "limit of the search", clean.life_table, options="curves=R; max_life=10")
 changed(
@@ -235,6 +278,16 @@ changed(
 )
 
 
+@fault("Retirements given as balances, for turnover", "under 2 years")
+def quick_turnover(random):
+    given = clean.history(random)[1]
+    return "TURNOVER_LIFE", {
+        "years": given["years"],
+        "additions": given["additions"],
+        "balances": given["additions"] * 0.3,
+    }
+
+
 @fault("One year's row pasted twice", "pasted twice")
 def row_twice(random):
     name, given = clean.schedule(random)
@@ -261,6 +314,9 @@ changed(
 changed(
     "A reserve in thousands", "under 1%", clean.schedule, book_reserve=lambda _, given: given["book_reserve"] / 1000
 )
+changed(
+    "A reserve as a share", "amount of money", clean.schedule, book_reserve=lambda random, _: random.uniform(0.1, 0.7)
+)
 changed("Costs in thousands", "same unit as the costs", clean.schedule, costs=lambda _, given: given["costs"] / 1000)
 changed(
     "A reserve with the books' minus sign",
@@ -280,6 +336,20 @@ changed(
     clean.one_year,
     actual=lambda _, given: given["actual"] / 100,
 )
+
+
+@fault("More plant left than was added", "than was added")
+def too_much_left(random):
+    given, added = {"vintages": range(2005, 2025), "year": 2025}, random.uniform(50, 150, 20)
+    curve = f"{random.integers(8, 14)}-{random.choice(clean.TYPES)}"
+    return "CM_INITIAL", given | {
+        "balance": 0.9 * added.sum(),
+        "curve": curve,
+        "additions": added,
+        "options": "solve_life=no",
+    }
+
+
 changed(
     "Salvage and retirements swapped",
     "in that order",
@@ -299,9 +369,26 @@ changed("An option that changes nothing", "changes nothing", clean.schedule, opt
 # Curves and maintenance
 
 
-@fault("Parameters in another program's order", "look swapped")
+@fault("Weibull parameters swapped", "look swapped")
 def swapped_parameters(random):
     return "CURVE_WEIBULL", {"scale": random.uniform(0.8, 5), "shape": np.exp(random.uniform(2, 9))}
+
+
+@fault("Logistic or Gompertz parameters swapped", "look swapped")
+def swapped_others(random):
+    if random.random() < 0.5:
+        return "CURVE_LOGISTIC", {"location": random.uniform(1, 5), "scale": random.uniform(8, 50)}
+    return "CURVE_GOMPERTZ", {"scale": random.uniform(0.005, 0.3), "shape": random.uniform(3, 20)}
+
+
+@fault("A median given as a lognormal mu", "of the logarithm")
+def median_for_mu(random):
+    return "CURVE_LOGNORMAL", {"mu": random.uniform(10, 50), "sigma": random.uniform(2, 8)}
+
+
+@fault("A failure rate given as a mean life", "If that is a failure rate")
+def rate_for_scale(random):
+    return "CURVE_EXPONENTIAL", {"scale": 1 / random.uniform(5, 60)}
 
 
 changed(
@@ -343,8 +430,15 @@ changed(
     factor=lambda random, _: random.uniform(50, 300),
 )
 
-# Columns in the wrong place, with no header to show it
+# Wrong columns, signs and units
 
+changed(
+    "A column under another's header",
+    "is headed",
+    clean.schedule,
+    costs=lambda _, given: ["Net book value", *given["costs"]],
+    vintages=lambda _, given: ["Vintage", *given["vintages"]],
+)
 changed(
     "Flags one argument too late",
     "ones and zeros",
@@ -359,6 +453,12 @@ changed(
     "look like calendar years",
     clean.failures,
     ages=lambda random, _: [0, 0, *random.integers(1960, 2020, 60)],
+)
+changed(
+    "Years given as quantities",
+    "Give numbers of units",
+    clean.failures,
+    quantity=lambda random, given: random.integers(1980, 2020, len(given["ages"])),
 )
 changed(
     "Survivor ratios given as survival",

@@ -115,7 +115,11 @@ def test_the_sample_raises_no_warning(name):
 @pytest.mark.parametrize("name", ["hiller", "register"])
 def test_a_warning_leads_the_first_sheet_and_stands_apart_from_the_notes(name):
     gone = [row for row in sample_register() if row[1]]
-    changes = {"Installed": [row[0] for row in gone], "Removed": [row[1] for row in gone]}
+    changes = {
+        "Installed": [row[0] for row in gone],
+        "Removed": [row[1] for row in gone],
+        "Survey_date": max(row[1] for row in gone),
+    }
     calculation = pasted(name, changes)
     assert "No unit is in service" in calculation.value("A3", "Start here")
     assert calculation.value("Warnings") >= 1

@@ -1,11 +1,13 @@
 """`xlsurvival study`."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from xlsurvival.cli.console import say
+from xlsurvival.core.doubts import XlsurvivalWarning
 
 app = typer.Typer()
 

@@ -25,6 +25,7 @@ CurveOrName: TypeAlias = SurvivorCurve | str
 
 _LIVES = np.concatenate([np.logspace(-6, -0.5, 12), np.geomspace(0.5, 2000, 420), np.logspace(3.5, 15, 24)])
 _FAR = 5  # a stated life is only a first guess
+_FAR_FEWER = 40
 _LIKELY_LIVES = 1, 250
 _BESIDE = 1e-4  # a life that still matches this far to one side is one of a run
 _CLOSE = 1.05  # matching lives within this ratio of each other count as one answer
@@ -188,12 +189,14 @@ def match_one(curve: CurveOrName, intervals: Rates, plant: Floats, total: float)
     """Solve one curve's life, given `intervals` of its shape, and doubt a life far from the curve's own."""
     stated = stated_life(curve)
     found = Matcher([(intervals, np.arange(len(plant)))], plant, total).match(stated)
-    if not found.doubt and (found.life > 2 * stated or found.life < stated / 2):
+    # A narrow curve needs little stretching to retire a hundredth as much.
+    tiny = stated > 0 and 0 < _FAR_FEWER * total < intervals.at(stated) @ plant
+    if not found.doubt and (tiny or found.life > 2 * stated or found.life < stated / 2):
         doubt = (
             f"The life that matches, {found.life:.4g}, is far from the curve's own {stated:.4g}. "
             "Check that all amounts are in the same measure."
         )
-        return Match(found.rates, found.life, graded(doubt, not stated / _FAR < found.life < stated * _FAR))
+        return Match(found.rates, found.life, graded(doubt, tiny or not stated / _FAR < found.life < stated * _FAR))
     if not found.doubt and not stated > 0 and (found.life > _LIKELY_LIVES[1] or found.life < _LIKELY_LIVES[0]):
         doubt = Caution(
             f"The life that matches is {found.life:.4g} years. Check that all amounts are in the same measure."
