@@ -47,11 +47,13 @@ def stray_ages(age: Floats, units: Floats, argument: str) -> Iterator[str]:
 
 def stray_amounts(years: Floats, amounts: Floats, argument: str) -> Iterator[str]:
     """Years of a series that should be smooth, whose amount is several times those on both sides, or a small part."""
-    if len(np.unique(years)) < max(len(years), 3):
+    order = years.argsort()
+    series = amounts[order]
+    jumps = (series[1:] > _SPIKE * series[:-1]) | (series[:-1] > _SPIKE * series[1:])
+    if not jumps.any() or len(np.unique(years)) < max(len(years), 3):
         return
-    order = np.argsort(years)
     with np.errstate(all="ignore"):
-        logs = np.log(amounts[order])
+        logs = np.log(series)
         steps = np.diff(logs)
         # At each end the one neighbour must serve, so the series must be steady there.
         rise, fall = np.append(-steps[0], steps), np.append(-steps, steps[-1])

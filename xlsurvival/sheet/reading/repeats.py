@@ -15,6 +15,7 @@ Prints: TypeAlias = NDArray[np.uint64]
 
 # So many rows in the same order, so many of them different, do not come again by chance.
 _RUN, _DIFFERENT = 12, 7
+_SHORT = 1000  # rows, among which any two that are alike are quickly found
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -45,6 +46,8 @@ def repeat_doubts(name: str, keys: Sequence[Cells], amounts: Sequence[Cells], by
     if len(keys[0]) < 4:
         return
     prints = _prints([*keys, *amounts])
+    if len(prints) <= _SHORT and len(set(prints.tolist())) == len(prints):
+        return
     rows = _second_copy(prints)
     if not len(rows) and by_year and amounts:
         rows = _repeated_years(prints, _prints(keys), amounts)
