@@ -20,7 +20,7 @@ def require(good: ArrayLike, argument: str, problem: str, *values: ArrayLike) ->
     `problem` is a format string, filled in with that record's element of each of `values`.
     """
     good = np.asarray(good)
-    if good.all():
+    if np.count_nonzero(good) == good.size:  # several times as quick as `all`, on a short column
         return
     index = int(np.argmin(good))
     shown = [np.broadcast_to(value, good.shape).flat[index] for value in values]

@@ -163,16 +163,20 @@ class Report:
             return to_cell(error)
 
 
+def _wrapped(text: str) -> list[str]:
+    return [text] if len(text) <= LONGEST_IN_ARRAY else textwrap.wrap(text, LONGEST_IN_ARRAY)
+
+
 def _with_notes(rows: Rows, notes: Iterable[str]) -> Rows:
     """A table with its Notes row, which runs on into further rows where it is too long for one."""
     lines = [""]
     for note in gravest_first(notes):
         if isinstance(note, Caution):  # each has rows of its own
-            lines += [*textwrap.wrap(with_grade(note), LONGEST_IN_ARRAY), ""]
+            lines += [*_wrapped(with_grade(note)), ""]
         elif len(joined := f"{lines[-1]} {note}".strip()) <= LONGEST_IN_ARRAY:
             lines[-1] = joined
         else:
-            lines += textwrap.wrap(note, LONGEST_IN_ARRAY)
+            lines += _wrapped(note)
     lines = [line for line in lines if line] or [""]
     rows = rows + [["" if number else NOTES, line] for number, line in enumerate(lines)]
     width = max(map(len, rows))

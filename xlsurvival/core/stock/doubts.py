@@ -10,7 +10,7 @@ from xlsurvival.core.doubts import Caution, graded, warnings_of
 from xlsurvival.core.errors import NoAnswerError
 from xlsurvival.core.numerics.tolerances import IMMATERIAL, TINY
 from xlsurvival.core.stock.history import History
-from xlsurvival.core.stock.objective import DELAY, LIFE, SHAPE, Objective
+from xlsurvival.core.stock.objective import DELAY, LIFE, SHAPE, Objective, clip
 from xlsurvival.core.stock.precision import Figures, Scatter
 from xlsurvival.core.stock.surveys import Surveys
 from xlsurvival.core.strays import stray_amounts
@@ -39,18 +39,17 @@ def input_notes(surveys: Surveys) -> Iterator[str]:
             f"The standard error of {surveys.name(at := int(tiny.argmax()))} is {surveys.standard_errors[at]:g}, "
             "which looks like a share. Give standard errors in units: the share times the count."
         )
-    bins = surveys.where(~surveys.is_total)
-    order = np.lexsort((bins.first_ages, bins.years))
-    years, first, last = bins.years[order], bins.first_ages[order], bins.last_ages[order]
-    gaps = (np.diff(years) == 0) & (first[1:] == last[:-1] + 2) & (last[1:] > first[1:])
+    totals = slice(np.count_nonzero(surveys.is_total))
+    order = np.lexsort((surveys.first_ages, surveys.years, ~surveys.is_total))[totals.stop :]
+    years, first, last = (part[order] for part in surveys.bins)
+    gaps = (years[1:] == years[:-1]) & (first[1:] == last[:-1] + 2) & (last[1:] > first[1:])
     if gaps.any():
         at = gaps.argmax()
         yield Caution(
             f'Age {last[at] + 1:g} is in no bin of {years[at]:g}. Mind that "over 20" starts at 21, and "20+" at 20.'
         )
-    totals = surveys.where(surveys.is_total)
-    for stray in warnings_of(stray_amounts(totals.years, totals.units, "stock")):
-        yield Caution.about("stock", totals.rows[stray.rows], stray.wording)
+    for stray in warnings_of(stray_amounts(surveys.years[totals], surveys.units[totals], "stock")):
+        yield Caution.about("stock", surveys.rows[stray.rows], stray.wording)
 
 
 def older_stock_notes(
@@ -58,20 +57,20 @@ def older_stock_notes(
 ) -> list[str]:
     """Whether much stock would be missing if shipments had run at their early level before the first year given."""
     years, first, last = bins
-    early = np.nanmean(history.units[:3])
+    early = history.units[:3][~np.isnan(history.units[:3])].mean()
     ages = np.arange(len(history.units) + _OLDER_AGES) + mid_year / 2
     served = np.append(0.0, curve.survival(np.minimum(ages, curve.max_age) if curve.stops_early else ages).cumsum())
     start, end = (
-        np.clip(age, 0, len(ages)).astype(np.intp) for age in (np.fmax(first, years - history.first_year + 1), last + 1)
+        clip(age, 0, len(ages)).astype(np.intp) for age in (np.fmax(first, years - history.first_year + 1), last + 1)
     )
     missing = early * np.maximum(served[end] - served[start], 0)
-    surveys, survey = np.unique(years, return_inverse=True)
+    survey = (years - years.min()).astype(np.intp)
     share = np.bincount(survey, missing) / np.maximum(np.bincount(survey, missing + modeled), TINY)
     if share.max() < _OLDER[0]:
         return []
     note = (
         f"Stock shipped before {history.first_year} is not modeled. At the early rate of shipments it would be "
-        f"{share.max():.0%} of the stock of {surveys[share.argmax()]:g}, which makes a fitted life too long. "
+        f"{share.max():.0%} of the stock of {years.min() + share.argmax():g}, which makes a fitted life too long. "
         "Add earlier shipments, even estimates, or drop early surveys."
     )
     return [graded(note, missing.sum() >= _OLDER[1] * (missing + modeled).sum())]

@@ -60,7 +60,8 @@ class History:
 
     def ages(self, years: Floats, last: Floats) -> Floats:
         """The whole ages from 0 to the oldest that any bin holds."""
-        ages: Floats = np.arange(np.clip(np.minimum(years - self.first_year, last).max() + 1, 1, limits.HORIZON_YEARS))
+        oldest = float(np.minimum(years - self.first_year, last).max())
+        ages: Floats = np.arange(min(max(oldest + 1, 1.0), float(limits.HORIZON_YEARS)))
         remedy = "Merge the age bins, or give fewer surveys."
         limits.check_limit(len(years) * len(ages), limits.STOCK_CELLS, "survey rows times ages", remedy)
         return ages

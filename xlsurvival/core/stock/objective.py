@@ -5,6 +5,7 @@ more tightly than the scale, so the error's valleys are nearly straight in these
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -67,12 +68,12 @@ class Objective:
         lower, upper = np.array([np.log([_SHORTEST, _LONGEST * len(ages)]), np.log(shapes), delays]).T
         return cls(design, target, ages, lower, upper, np.append(0.0, floors), size * size)
 
-    @property
+    @cached_property
     def free(self) -> Any:
         """Which coordinates are fitted."""
         return self.lower < self.upper
 
-    @property
+    @cached_property
     def rounding(self) -> float:
         """A sum so small that rounding alone could give it."""
         return (ROUNDING / 10) ** 2 * float(self.target @ self.target)
@@ -84,15 +85,15 @@ class Objective:
         taken as linear in the step, as for standard errors.
         """
         worn = self.ages - points[:, DELAY, None]
-        started = worn > 0
-        worn = np.where(started, worn, 1.0)
+        worn[new := worn <= 0] = 1.0
         shape = np.exp(points[:, SHAPE, None])
         # The derivatives of the log of the cumulative hazard; then those of survival, and survival itself.
         slopes, parts = np.empty((3, *worn.shape)), np.empty((4, *worn.shape))
         slopes[LIFE] = -shape
         np.multiply(shape, np.log(worn) - points[:, LIFE, None], out=slopes[SHAPE])
         np.divide(slopes[LIFE], worn, out=slopes[DELAY])
-        log_survival = -np.exp(clip(slopes[SHAPE], -60.0, 4.5) + LOG_LOG_2) * started
+        log_survival = -np.exp(clip(slopes[SHAPE], -60.0, 4.5) + LOG_LOG_2)
+        log_survival[new] = 0.0
         fall = np.exp(log_survival, out=parts[ERROR]) * log_survival
         np.multiply(slopes, fall, out=parts[:ERROR])
         mapped = product(parts, self.design.T)

@@ -61,7 +61,7 @@ class Scatter:
 
     def usable(self, objective: Objective) -> float:
         """The variance, kept above zero and NaN."""
-        return float(np.fmax(self.variance, _FINEST**2 * np.mean(objective.target**2)))
+        return float(np.fmax(self.variance, _FINEST**2 * (objective.target @ objective.target) / len(objective.target)))
 
     def allowance(self, objective: Objective, confidence: float) -> float:
         """How far above its least the sum may be, for a curve inside the limits."""
@@ -92,7 +92,7 @@ def _gradients(figures: Floats) -> Floats:
 def standard_errors(objective: Objective, best: Floats, scatter: Scatter) -> Figures:
     """By the delta method. A delay that was fitted counts as free even where it rests on its bound."""
     variance, free = scatter.usable(objective), objective.free
-    information = objective.expand(best[None], curvature=False)[0, :ERROR, :ERROR][np.ix_(free, free)]
+    information = objective.expand(best[None], curvature=False)[0, :ERROR, :ERROR][free][:, free]
     # The bounds alone keep the error finite for a parameter that has no effect.
     information += np.diag(variance / (objective.upper - objective.lower)[free] ** 2 + SETTLED * information.diagonal())
     gradients = _gradients(_figures(best[None]))[0, free]
@@ -126,7 +126,8 @@ def _walk(objective: Objective, minima: Minima, allowance: float) -> tuple[Figur
     basins = 100 * minima.low[order] + np.round(minima.points[order, SHAPE])
     order = order[np.unique(basins, return_index=True)[1]].repeat(len(_SOUGHT))
     points, low, high = minima.points[order], minima.low[order], minima.high[order]
-    figure, sign = np.resize(_SOUGHT, len(order)), np.resize([-1.0, 1.0], len(order))
+    limit = np.arange(len(order)) % len(_SOUGHT)
+    figure, sign = _SOUGHT[limit], limit % 2 * 2.0 - 1
     radius, heading = np.ones(len(order)), np.zeros(len(order))
     lower = upper = centre = _figures(minima.best)
     for _ in range(_MOST_STEPS):
@@ -140,10 +141,10 @@ def _walk(objective: Objective, minima: Minima, allowance: float) -> tuple[Figur
         turn = trial[:, SHAPE] - points[:, SHAPE]
         radius = np.where(turn * heading < 0, np.minimum(radius, np.abs(turn - heading)) / 2, radius)
         go = (beyond > _NEAR_ENOUGH * np.abs(record - centre[figure])) & (room > 0)
-        if not go.any():
+        if not len(going := go.nonzero()[0]):
             break
         points, low, high, figure, sign, radius, heading = (
-            part[go] for part in (trial, low, high, figure, sign, radius, turn)
+            part[going] for part in (trial, low, high, figure, sign, radius, turn)
         )
     return Figures(*lower.tolist()), Figures(*upper.tolist())
 
@@ -164,7 +165,7 @@ def _to_edge(
     roots. At each, the room that is left is an ellipse in shape and life. Its farthest point lies along the aim over
     the curvature. The shape is held to its bounds and to the radius, and the life takes up the room that this spares.
     """
-    whole, (_, shape, delay) = matrices.transpose(1, 2, 0)[..., None], points.T[..., None]
+    whole, (_, shape, delay) = matrices.transpose(1, 2, 0).copy()[..., None], points.T[..., None]
     life_aim, shape_aim, delay_aim = aim.T[..., None]
     life_per, lifeless = eliminate(whole, LIFE, life_curvature := whole[LIFE, LIFE] + TINY)
     shape_curvature = np.maximum(lifeless[SHAPE, SHAPE], SETTLED * whole[SHAPE, SHAPE] + TINY)

@@ -72,7 +72,9 @@ def find_minima(objective: Objective) -> Minima:
         seen.add(at)
         near, least = slice(max(at - stride, 0), at + stride + 1), found.errors.min()
         delays, ends = _within(low[near], high[near])
-        found = found.joined(_descend(objective, _moved(np.tile(found.best, (len(delays), 1)), delays), ends, least))
+        found = found.joined(
+            _descend(objective, _moved(found.best[None].repeat(len(delays), axis=0), delays), ends, least)
+        )
         if found.errors.min() >= least * (1 - 100 * ROUNDING) - objective.rounding:
             break
     return found
@@ -110,19 +112,24 @@ def _best_lives(objective: Objective, log_shape: float, delays: Floats) -> tuple
 
 
 def _floor(objective: Objective, delays: Floats) -> Floats:
-    return objective.floors[np.searchsorted(objective.ages, delays, side="right")]
+    return objective.floors[objective.ages.searchsorted(delays, side="right")]
 
 
 def _within(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """Several delays in each stretch, and the ends of the stretch of each."""
     places = _PLACES if high[0] > low[0] else _PLACES[:1]
-    return (low[:, None] + (high - low)[:, None] * places).ravel(), np.repeat([low, high], len(places), axis=1)
+    return (low[:, None] + (high - low)[:, None] * places).ravel(), np.array([low, high]).repeat(len(places), axis=1)
 
 
 def _moved(points: Floats, delays: Floats) -> Floats:
     """Points at other delays, with about the same median."""
     life = np.exp(points[:, LIFE])
-    return np.column_stack([np.log(np.maximum(life + points[:, DELAY] - delays, life / 3)), points[:, SHAPE], delays])
+    return np.array([np.log(np.maximum(life + points[:, DELAY] - delays, life / 3)), points[:, SHAPE], delays]).T
+
+
+@functools.cache
+def _grid_lives(ages: int) -> Floats:
+    return np.linspace(np.log(0.2), np.log(3 * ages), _GRID_LIVES)
 
 
 def _grid(objective: Objective, delays: Floats, shapes: Floats) -> tuple[Floats, float]:
@@ -133,7 +140,7 @@ def _grid(objective: Objective, delays: Floats, shapes: Floats) -> tuple[Floats,
         return np.concatenate([starts for starts, _ in parts]), min(attained for _, attained in parts)
     log_shapes = np.log(shapes) if objective.free[SHAPE] else objective.lower[SHAPE, None]
     shapes = np.exp(log_shapes)[:, None]
-    lives = np.linspace(np.log(0.2), np.log(3 * len(objective.ages)), _GRID_LIVES)
+    lives = _grid_lives(len(objective.ages))
     powers = np.maximum(objective.ages - delays[:, None, None], 0.0) ** shapes
     survival = powers[:, :, None] * -np.exp(LOG_LOG_2 - shapes * lives)[:, :, None]
     np.exp(np.maximum(survival, -60.0, out=survival), out=survival)
@@ -146,7 +153,7 @@ def _grid(objective: Objective, delays: Floats, shapes: Floats) -> tuple[Floats,
     best = (sums[:, :-1] + along * (2 * slope + along * size)).reshape(len(delays), -1).argmin(axis=1)
     shape, life = np.divmod(best, _GRID_LIVES - 1)
     beyond = along.reshape(len(delays), -1)[np.arange(len(delays)), best] * (lives[1] - lives[0])
-    return np.column_stack([lives[life] + beyond, log_shapes[shape], delays]), float(sums.min())
+    return np.array([lives[life] + beyond, log_shapes[shape], delays]).T, float(sums.min())
 
 
 def _descend(objective: Objective, points: Floats, ends: Floats, rival: float) -> Minima:
@@ -162,15 +169,15 @@ def _descend(objective: Objective, points: Floats, ends: Floats, rival: float) -
     radii, floors, rounding = np.ones(len(points)), _floor(objective, low), objective.rounding
     live = np.arange(len(points))
     for _ in range(_MOST_STEPS):
-        matrix, radius = matrices[live], radii[live]
-        trial, expected, length = _step(objective, points[live], matrix, radius, low[live], high[live])
+        matrix, radius = matrices.take(live, axis=0), radii[live]
+        trial, expected, length = _step(objective, points.take(live, axis=0), matrix, radius, low[live], high[live])
         error, best = matrix[:, ERROR, ERROR], min(rival, matrices[:, ERROR, ERROR].min())
         gain, behind = np.abs(error - expected), error - best
         hopeful = behind * radius <= gain * np.where(behind < 0.1 * best, 100, 10)
         go = hopeful & (gain > ROUNDING * error + rounding) & (floors[live] <= best)
-        if not go.any():
+        if not (going := np.count_nonzero(go)):
             break
-        if not go.all():
+        if going < len(go):
             live, trial, expected, length, radius, error = (
                 part[go] for part in (live, trial, expected, length, radius, error)
             )
@@ -179,8 +186,9 @@ def _descend(objective: Objective, points: Floats, ends: Floats, rival: float) -
         better = (level < before) | (matrix[:, ERROR, ERROR] < error)
         as_expected = before - level + 0.1 * (error - before) + rounding >= 0.25 * np.abs(before - expected)
         radii[live] = np.where(better & as_expected, np.minimum(radius * 2, 1), clip(length, radius / 10, radius) / 3)
-        moved = live[better]
-        points[moved], matrices[moved], levels[moved] = trial[better], matrix[better], level[better]
+        kept = slice(None) if np.count_nonzero(better) == len(better) else better
+        moved = live[kept]
+        points[moved], matrices[moved], levels[moved] = trial[kept], matrix[kept], level[kept]
     return Minima(points, matrices[:, ERROR, ERROR], low, high)
 
 
@@ -200,7 +208,7 @@ def _step(
     Eliminating the life and then the shape leaves a parabola in the delay. On the way back each step is held to its
     bounds and to the radius. If that cuts the shape's step short, the delay is solved again with the shape held.
     """
-    (life, shape, delay), whole = points.T, matrices.transpose(1, 2, 0)
+    (life, shape, delay), whole = points.T, matrices.transpose(1, 2, 0).copy()
     lower, upper = objective.lower, objective.upper
     pinned = life == np.where(whole[LIFE, ERROR] > 0, lower[LIFE], upper[LIFE])
     life_per, lifeless = eliminate(whole, LIFE, np.where(pinned, np.inf, whole[LIFE, LIFE] + TINY))
@@ -212,8 +220,10 @@ def _step(
     by_delay = clip(-parabola[DELAY, ERROR] / np.maximum(parabola[DELAY, DELAY], TINY), *delay_box)
     wanted = -shape_per[ERROR] - shape_per[DELAY] * by_delay
     by_shape = clip(wanted, np.maximum(lower[SHAPE] - shape, -radius), np.minimum(upper[SHAPE] - shape, radius))
-    again = (-lifeless[DELAY, ERROR] - lifeless[SHAPE, DELAY] * by_shape) / np.maximum(lifeless[DELAY, DELAY], TINY)
-    by_delay, root = np.where(by_shape == wanted, by_delay, clip(again, *delay_box)), np.sqrt(radius)
+    if np.count_nonzero(cut := by_shape != wanted):
+        slope = -lifeless[DELAY, ERROR] - lifeless[SHAPE, DELAY] * by_shape
+        by_delay = np.where(cut, clip(slope / np.maximum(lifeless[DELAY, DELAY], TINY), *delay_box), by_delay)
+    root = np.sqrt(radius)
     by_life = clip(-life_per[ERROR] - life_per[SHAPE] * by_shape - life_per[DELAY] * by_delay, -0.8 * root, 2 * root)
     step = np.array([by_life, by_shape, by_delay, np.ones(len(points))]).T
     moved = np.array([life + np.log1p(by_life), shape + by_shape, np.maximum(delay + by_delay, low)]).T

@@ -85,7 +85,7 @@ def checked_series(series: YearSeries, name: str) -> tuple[Floats, Floats, Float
 def refuse_overlaps(years: Floats, first: Floats, last: Floats, name: str) -> None:
     """Refuse two rows of one year that share an age: they may be parts to add, or two counts of the same units."""
     order = np.lexsort((first, years))
-    clash = np.flatnonzero((np.diff(years[order]) == 0) & (first[order][1:] <= last[order][:-1]))
+    clash = np.flatnonzero((years[order[1:]] == years[order[:-1]]) & (first[order[1:]] <= last[order[:-1]]))
     if not len(clash):
         return
     before, row = order[clash[0] : clash[0] + 2].tolist()

@@ -126,7 +126,8 @@ class Cells:
 
     @property
     def blank(self) -> Mask:
-        return np.asarray(np.isnan(self.numbers) & (self.codes == 0))
+        missing = np.isnan(self.numbers)
+        return np.asarray(missing & (self.codes == 0) if len(self.others) > 1 else missing)
 
     def transposed(self) -> "Cells":
         return Cells(self.numbers.T, self.codes.T, self.others)

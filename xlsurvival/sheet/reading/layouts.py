@@ -140,7 +140,9 @@ def table(
 
 def _trimmed(cells: Cells, required: int) -> Cells:
     """A block without the empty columns at its sides, as far as it has columns to spare."""
-    used = np.flatnonzero(~cells.blank.all(axis=0))
+    if not np.count_nonzero(blank := cells.blank):
+        return cells
+    used = np.flatnonzero(~blank.all(axis=0))
     start = min(int(used[0]), max(cells.shape[1] - required, 0))
     return cells[:, start : max(used[-1] + 1, start + required)]
 

@@ -79,7 +79,7 @@ def read_records(
     values: dict[str, Any] = {}
     faults, given = [], []
     for field, cells in columns:
-        parsed = field.kind.read(cells[span], reading)
+        parsed = field.kind.read(records := cells[span], reading)
         if field.name == "retired" and reading.survivors is not None:  # an age such as "9+" needs no flag
             parsed.blank = parsed.blank & ~reading.survivors
         if field.optional and parsed.blank.all() and not isinstance(field.kind, Flag):
@@ -96,7 +96,7 @@ def read_records(
         elif field.blank is not None and field.blank == field.blank:  # a blank that means NaN is NaN already
             parsed.values = np.where(parsed.blank, field.blank, parsed.values)
         values[field.name] = parsed.values
-        given.append((field, cells[span], headers[field.name], parsed))
+        given.append((field, records, headers[field.name], parsed))
     if faults:
         raise min(faults, key=lambda fault: fault.index or 0)
     _refuse_swapped(columns, values, span, prefix)
@@ -145,7 +145,7 @@ def _header_of(cells: Cells, row: int | None) -> str:
 def _refuse_swapped(columns: Sequence[tuple[Field, Cells]], values: dict[str, Any], span: Any, prefix: str) -> None:
     """Amounts in the place of years pass for date serials, so the years in the place of the amounts must tell."""
     key, years = columns[0]
-    if not isinstance(key.kind, Year) or not np.all(years.numbers[span] >= FIRST_SERIAL):
+    if not isinstance(key.kind, Year) or not (years.numbers[span] >= FIRST_SERIAL).all():
         return
     for field, _ in columns[1:]:
         if isinstance(field.kind, Number) and values[field.name] is not None and like_years(values[field.name]):

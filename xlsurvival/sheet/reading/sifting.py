@@ -30,7 +30,7 @@ def sift(columns: Sequence[Strip]) -> tuple[Indices, int | None, Indices]:
     filled = np.logical_or.reduce([~column.cells.blank for column in columns])
     headers: list[int] = []
     totals = np.zeros(len(filled), dtype=bool)
-    if any(column.cells.codes.any() for column in columns):
+    if any(np.count_nonzero(column.cells.codes) for column in columns):
         titles, headers = _headings(columns, filled)
         totals = total_rows(_key(columns), (column.cells for column in columns))
         filled[titles + headers] = False
