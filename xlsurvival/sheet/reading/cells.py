@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -214,7 +215,7 @@ def _from_rows(rows: Any) -> Cells:
     _check_size(len(rows), width := max(widths))
     if len(widths) > 1:
         rows = [[*row, *[None] * (width - len(row))] for row in rows]
-    return _sorted_out(list(chain.from_iterable(rows)), (len(rows), width))
+    return _sorted_out(list(map(itemgetter(0), rows) if width == 1 else chain.from_iterable(rows)), (len(rows), width))
 
 
 def _check_size(height: int, width: int) -> None:
