@@ -428,13 +428,13 @@ def studied(folder, rows, choices=None):
 
 
 def test_warnings_come_first_and_apart_from_notes(tmp_path, recwarn):
-    found, summary = studied(tmp_path, POLES + METERS, [["Account", "Curve"], ["364.10", "144-R3"], ["370", "9-L1 *"]])
+    found, summary = studied(tmp_path, POLES + METERS, [["Account", "Curve"], ["364.10", "20-R3"], ["370", "9-L1 *"]])
     assert not found.warnings
     assert "Warnings" not in summary
 
-    found, summary = studied(tmp_path, POLES + METERS, [["Account", "Curve"], ["364.10", "2-R3"], ["370", "9-L1 *"]])
+    found, summary = studied(tmp_path, POLES + METERS, [["Account", "Curve"], ["364.10", "144-R3"], ["370", "9-L1 *"]])
     (warning,) = found.warnings
-    assert warning.startswith("364.10: ")
+    assert warning.startswith("364.10: The chosen curve has a life of 144, but the account's records show 12.")
     assert summary[2] == "Read the 1 warning below before you use these figures."
     at = summary.index("Warnings")
     assert summary[at + 1 : at + 3] == [warning, "Notes"]
@@ -457,12 +457,12 @@ def test_warnings_come_first_and_apart_from_notes(tmp_path, recwarn):
 def test_a_ledger_or_a_year_that_was_pasted_twice(tmp_path, monkeypatch):
     monkeypatch.setattr(ledger, "CHUNK_ROWS", 70)
     (warning,) = studied(tmp_path, POLES + METERS + METERS[::-1])[0].warnings
-    assert warning.startswith("Every row of 370 has an exact copy")
+    assert warning.startswith("370: Every row has an exact copy")
 
     rows = [("376", *row) for row in ledger_of(Iowa("L1", 20), additions_of(1990, 2020), 2020)]
     assert not studied(tmp_path, rows)[0].warnings
     (warning,) = studied(tmp_path, rows + [row for row in rows if row[2] == 2019])[0].warnings
-    assert warning.startswith("Every row of 376 in 2019 has an exact copy")
+    assert warning.startswith("376: Every row of 2019 has an exact copy")
 
 
 def test_a_row_for_each_unit_is_no_copy(tmp_path):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.curves.doubts import choice_doubts
 from xlsurvival.core.depreciation import PlantLedger
 from xlsurvival.core.depreciation.account import AccountRows, simulated_additions
 from xlsurvival.core.depreciation.search import AT_LIMIT
@@ -64,6 +65,7 @@ class Account:
 def study_account(rows: AccountRows, choice: Choice, settings: Mapping[str, Any]) -> Account:
     """Study one account. Nothing that is wrong with its data is raised."""
     account = Account(rows.name, choice, {**settings, **choice.values}, problem=rows.problem or choice.problem)
+    account.notes += rows.notes
     try:
         if not account.problem:
             with np.errstate(all="ignore"):
@@ -114,6 +116,7 @@ def _study(account: Account, rows: AccountRows) -> None:
     account.notes += [f"No curve could be fitted. {no_fit}"] if no_fit else []
     curve = account.curve = account.settings.get("curve") or account.best_fit
     assert curve is not None
+    account.notes += choice_doubts(curve, account.best_fit) if account.fit and not account.fit.notes else ()
 
     vintages, costs, notes = (*ledger.survivors(), ()) if account.aged else rows.computed_survivors(ledger, curve)
     account.notes += notes

@@ -16,6 +16,7 @@ from xlsurvival.core.errors import NotReachedError
 _LONGEST, _LONGEST_IOWA = 150, 250
 _CALENDAR = 1850, 2100
 _OLD, _NEAR_CALENDAR = 200, 500
+_FAR_FROM_FIT = 3
 _NONE_LEFT = 1e-30
 
 
@@ -92,3 +93,15 @@ def outlived(note: str, share: float, curve: SurvivorCurve) -> str:
     """
     most = 0.9 if isinstance(curve, Iowa) and curve.name == "SQ" else 0.5
     return Caution(f"{note} Check the curve's life, the vintages and the year.") if share > most else note
+
+
+def choice_doubts(chosen: SurvivorCurve, best: SurvivorCurve | None) -> Iterator[str]:
+    """A chosen curve far from one that the records settle. A square curve is a policy, and follows no records."""
+    if best is None or (isinstance(chosen, Iowa) and chosen.name == "SQ"):
+        return
+    life, fitted = typical_life(chosen), typical_life(best)
+    if not fitted / _FAR_FROM_FIT < life < fitted * _FAR_FROM_FIT:
+        yield Caution(
+            f"The chosen curve has a life of {life:.4g}, but the account's records show {fitted:.4g}. Check that the "
+            "life is in years, and is this account's."
+        )

@@ -27,6 +27,7 @@ class AccountRows:
     amount: Floats
     kind: NDArray[np.int64]
     problem: str = ""
+    notes: tuple[str, ...] = ()
 
     def columns(self) -> tuple[Floats, Floats, Floats, NDArray[np.object_]]:
         """The arguments of `plant_ledger`."""

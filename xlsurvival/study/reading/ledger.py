@@ -220,8 +220,8 @@ class LedgerReader:
             cell, amount = _summed(keys[part] // MOST_FORMS, digits[part] * scale[keys[part] % MOST_FORMS])
             _, kind, *years = np.unravel_index(cell, _SHAPE[:-1])
             vintage, year = (np.where(each == _NO_YEAR, np.nan, each) for each in years)
-            found.append(AccountRows(name, vintage, year, amount, kind, faults.get(number, (0, ""))[1]))
-        self.reading.notes += self._doubles.doubts(found)
+            problem, notes = faults.get(number, (0, ""))[1], tuple(self._doubles.doubts(number, year))
+            found.append(AccountRows(name, vintage, year, amount, kind, problem, notes))
         return found
 
 
