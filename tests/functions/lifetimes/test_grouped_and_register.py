@@ -86,4 +86,6 @@ def test_a_complete_register_is_not_suspected_of_starting_late(count, shape):
         start = random.uniform(1960, 2025, count)
         end = start + 35 * random.weibull(shape, count)
         removed = np.where(end < 2025, np.floor(end), np.nan)
-        assert call("REGISTER_AGES", np.floor(start), removed, 2024, None, "Notes") == ""
+        notes = call("REGISTER_AGES", np.floor(start), removed, 2024, None, "Notes")
+        # Five units may all be gone by chance, and then look like a register of removed units alone.
+        assert notes == "" or (not np.isnan(removed).any() and notes.startswith("No unit is in service"))

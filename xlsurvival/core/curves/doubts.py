@@ -16,7 +16,7 @@ from xlsurvival.core.errors import NotReachedError
 _LONGEST, _LONGEST_IOWA = 150, 250
 _CALENDAR = 1850, 2100
 _OLD, _NEAR_CALENDAR = 200, 500
-_FAR_FROM_FIT = 3
+_FAR_FROM_FIT = 4
 _NONE_LEFT = 1e-30
 
 
