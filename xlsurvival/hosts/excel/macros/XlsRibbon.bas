@@ -47,11 +47,7 @@ End Sub
 Public Sub XlsCheckClicked(ByVal control As IRibbonControl)
     On Error GoTo failed
     XlsAllowRetry
-    If ActiveWorkbook Is Nothing Then
-        MsgBox "Open the workbook and enable editing, then click this button again.", vbInformation, "xlsurvival"
-    Else
-        XlsCheck ActiveWorkbook
-    End If
+    If HasWorkbook() Then XlsCheck ActiveWorkbook
     Exit Sub
 failed:
     MsgBox Err.Description, vbExclamation, "xlsurvival"
@@ -60,11 +56,7 @@ End Sub
 Public Sub XlsRepairClicked(ByVal control As IRibbonControl)
     On Error GoTo failed
     XlsAllowRetry
-    If ActiveWorkbook Is Nothing Then
-        MsgBox "Open the workbook and enable editing, then click this button again.", vbInformation, "xlsurvival"
-    Else
-        MsgBox RepairReport(ActiveWorkbook), vbInformation, "xlsurvival"
-    End If
+    If HasWorkbook() Then MsgBox RepairReport(ActiveWorkbook), vbInformation, "xlsurvival"
     Exit Sub
 failed:
     MsgBox Err.Description, vbExclamation, "xlsurvival"
@@ -137,4 +129,12 @@ Private Function FormulaRange(ByVal target As Object) As Object
     End If
 cannotSpill:
     If target.HasArray Then Set FormulaRange = target.CurrentArray
+End Function
+
+' Tells the user what to do if there is none.
+Private Function HasWorkbook() As Boolean
+    HasWorkbook = Not (ActiveWorkbook Is Nothing)
+    If Not HasWorkbook Then
+        MsgBox "Open the workbook and enable editing, then click this button again.", vbInformation, "xlsurvival"
+    End If
 End Function
