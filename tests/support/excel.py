@@ -116,9 +116,16 @@ class Excel(ExcelApplication):
                         self.add_module(runnable, name=name, kind="document" if name == "ThisWorkbook" else "standard")
 
     def afresh(self):
-        """Close everything, restore automatic calculation, and open an empty Book1."""
+        """Close everything, let what was under way run out, restore the settings, and open an empty Book1."""
         for book in self.workbooks():
             self.application.workbooks_.remove(book)
+        self.files_to_pick, self.protected_view, self.application.enable_events = [], False, True
+        self.interpreter.answers.clear()
+        if "XlsWatchStudy" in self.timers:
+            self.answer_dialogs(YES)
+            self.click("XlsStudyClicked")
+        while self.timers:
+            self.tick()
         self.application.workbooks_._next_number = 1
         self.application.calculation, self.application.status_bar = -4105, False
         self.application.display_alerts = True

@@ -30,7 +30,6 @@ def excel(excel):
     excel.run("ThisWorkbook.Workbook_Open")
     excel.windows.activated.clear()
     excel.windows.server.calls.clear()
-    excel.timers.clear()
     return excel
 
 

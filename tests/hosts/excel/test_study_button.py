@@ -13,6 +13,7 @@ from support.plant import write_ledger
 
 from xlsurvival.core.curves import Iowa
 from xlsurvival.hosts.excel import server, study
+from xlsurvival.templates import TEMPLATES
 
 CANCEL = 2
 CURVES = {"Poles": Iowa("R3", 12), "Meters": Iowa("L1", 9)}
@@ -153,3 +154,11 @@ def test_a_folder_that_cannot_take_the_study_gives_way_to_the_users_documents(ex
     (message,) = excel.start_study(write_ledger(deep / "plant.csv", CURVES)) + excel.wait_for_study()
     assert message == f"The study is in {folder / 'plant study.xlsx'}\n\nNothing can be written in {deep}."
     assert Path(excel.workbook.path) == folder
+
+
+def test_a_test_hands_on_no_timer_and_no_study_to_the_next(excel, folder):
+    excel.run("ThisWorkbook.Workbook_Open")
+    excel.open_as_user(TEMPLATES["what-if"].path, protected_view=True)
+    excel.start_study(write_ledger(folder / "plant.csv", CURVES))
+    assert sorted(excel.timers) == ["XlsBindWaiting", "XlsWatchStudy"]
+    assert (excel.afresh().timers, server._studies) == ([], [])
