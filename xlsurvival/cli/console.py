@@ -60,3 +60,14 @@ def report_doubts(calculation: "Calculation") -> None:
     if kept := calculation.unevaluated:
         list_problems(f"{counted(len(kept), 'formula')} could not be evaluated and kept the stored value:", kept)
         say("Those values, and whatever uses them, may be out of date. Recalculate in Excel to be sure.", error=True)
+
+
+def report_and_exit(calculation: "Calculation") -> None:
+    """List a workbook's failures and doubts, and leave with the exit code that they call for, if any."""
+    if calculation.failures:
+        list_problems(f"{counted(len(calculation.failures), 'formula')} failed:", calculation.failures)
+        if calculation.consequences:
+            say(f"These errors reach {counted(len(calculation.consequences), 'other formula')}.", error=True)
+    report_doubts(calculation)
+    if calculation.failures or calculation.unevaluated:
+        raise typer.Exit(CELLS_FAIL if calculation.failures else CELLS_KEPT)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from xlsurvival.cli.console import CELLS_FAIL, CELLS_KEPT, list_problems, report_doubts, say
+from xlsurvival.cli.console import report_and_exit, say
 from xlsurvival.core.numerics.digits import counted
 
 app = typer.Typer()
@@ -42,10 +42,4 @@ def recalc(
         say(table)
     count = len(calculation.outcomes) - len(calculation.unevaluated)
     say(f"Recalculated {counted(count, 'formula')} and wrote {target}.")
-    if calculation.failures:
-        list_problems(f"{counted(len(calculation.failures), 'formula')} failed:", calculation.failures)
-        if calculation.consequences:
-            say(f"These errors reach {counted(len(calculation.consequences), 'other formula')}.", error=True)
-    report_doubts(calculation)
-    if calculation.failures or calculation.unevaluated:
-        raise typer.Exit(CELLS_FAIL if calculation.failures else CELLS_KEPT)
+    report_and_exit(calculation)

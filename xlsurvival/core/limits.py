@@ -19,6 +19,8 @@ BAND_YEARS = 2_000
 STUDY_ACCOUNTS = 2_000
 STUDY_SUMS = 12_000_000
 UNPACKED_BYTES = 1_000_000_000
+LIVE_VALUES = 10_000
+FORMULA_CHARACTERS = 8192  # Excel's own
 
 
 def check_limit(size: float, limit: int, what: str, remedy: str, argument: str | None = None) -> None:

@@ -69,15 +69,15 @@ def _piece(term: Pearson1 | Pearson2 | Power) -> _Piece:
     return _Piece(area, m1 + 1, m2 + 1, low, high, start, mode if side == "left" else high)
 
 
-def _pieces(name: str) -> list[_Piece]:
+def pieces_of(name: str) -> list[_Piece]:
     """The pieces of a curve, with masses that add up to 1."""
     if name in HALVES:
-        return [piece._replace(weight=piece.weight / 2) for whole in HALVES[name] for piece in _pieces(whole)]
+        return [piece._replace(weight=piece.weight / 2) for whole in HALVES[name] for piece in pieces_of(whole)]
     if name in SQUEEZED:
         return [
             _Piece(piece.weight / len(SQUEEZED[name]), *piece[1:3], *(1 + (ratio - 1) * factor for ratio in piece[3:]))
             for known, factor in SQUEEZED[name].items()
-            for piece in _pieces(known)
+            for piece in pieces_of(known)
         ]
     pieces = [_piece(term) for term in EQUATIONS[name]]
     total = sum(piece.mass for piece in pieces)
@@ -88,7 +88,7 @@ class _Mixture:
     """A curve's pieces side by side, each measured from its old end so that the tail keeps its precision."""
 
     def __init__(self, name: str) -> None:
-        self.weight, self.p, self.q, self.low, self.high, self.start, self.end = np.array(_pieces(name)).T.copy()
+        self.weight, self.p, self.q, self.low, self.high, self.start, self.end = np.array(pieces_of(name)).T.copy()
         self.span = self.high - self.low
         self.first, self.last = float(self.start.min()), float(self.end.max())
         to_go = (self.high - self.end) / self.span

@@ -22,7 +22,7 @@ from xlsurvival.core.years import check_span, years_text
 PROCEDURES = ("ALG", "ELG")
 TECHNIQUES = ("remaining life", "whole life", "amortization")
 _MID_YEAR = 6
-_ENDING = 0.5  # years: a vintage with less life than this has first call on the book reserve
+ENDING = 0.5  # years: a vintage with less life than this has first call on the book reserve
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ def depreciation_schedule(
     base, reserve_ratio = cost * (1 - net_salvage), rounded(1 - remaining / life, 5)
     theoretical = rounded(base * reserve_ratio, 0)
     book = theoretical.sum() if book_reserve is None else money_column(book_reserve, "book_reserve")[0]
-    ending = remaining < _ENDING * (1 - NEGLIGIBLE)
+    ending = remaining < ENDING * (1 - NEGLIGIBLE)
     allocated = theoretical if book_reserve is None else rounded(_allocate(book, theoretical, base, ending), 0)
     future = np.maximum(rounded(base - allocated, 0), 0.0)
 

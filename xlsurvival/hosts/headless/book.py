@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Container, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -13,7 +13,7 @@ from xlsurvival.functions import find
 from xlsurvival.hosts.files.address import Box, on_sheet, parse_box
 from xlsurvival.hosts.files.package import Element, Package, Source, is_on
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook, cells, row_number, unescape
-from xlsurvival.hosts.headless.shapes import Region
+from xlsurvival.hosts.headless.shapes import Contents, Region
 from xlsurvival.hosts.headless.syntax import plain_name
 
 Columns = dict[int, dict[int, Scalar]]
@@ -25,7 +25,8 @@ class Formula:
     """One formula, and the `area` that it filled when the file was saved.
 
     A "plain" formula fills one cell, an "array" the fixed range of Ctrl+Shift+Enter, and a "dynamic" one spills. The
-    cells of a shared formula have the text of their first cell, and are `shift` rows and columns from it.
+    cells of a shared formula have the text of their first cell, and are `shift` rows and columns from it. One that is
+    `held` is not calculated, and keeps its stored values.
     """
 
     area: Region
@@ -34,6 +35,7 @@ class Formula:
     shared: bool = False
     shift: tuple[int, int] = (0, 0)
     stored: dict[tuple[int, int], Scalar] = field(default_factory=dict)
+    held: bool = False
 
     @property
     def anchor(self) -> Region:
@@ -57,6 +59,7 @@ class Sheet:
     Attributes:
         originals: The cells of a data file that our functions are to get as they were, not as constants.
         pasted: The cells that were changed since the file was read.
+        rewritten: The text that a copy is to have in place of a cell's formula.
     """
 
     name: str
@@ -64,6 +67,7 @@ class Sheet:
     formulas: dict[tuple[int, int], Formula] = field(default_factory=dict)
     originals: dict[int, dict[int, Any]] = field(default_factory=lambda: defaultdict(dict))
     pasted: dict[tuple[int, int], Scalar] = field(default_factory=dict)
+    rewritten: dict[tuple[int, int], str] = field(default_factory=dict)
     merged: list[Box] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     filtered: bool = False
@@ -84,6 +88,10 @@ class LoadedBook:
     """What a recalculation leaves stale, or takes for granted."""
     hint: str = ""
     """Another way to read the data, to be offered if a formula fails on them."""
+    watched: Container[str] = ()
+    """The functions and named LAMBDAs whose calls are recorded, each with its result."""
+    remembered: dict[tuple[Any, ...], Contents] = field(default_factory=dict)
+    """What our own LAMBDAs gave for single values, which is the same in any workbook."""
 
     def sheet_named(self, name: str) -> str | None:
         if name in self.sheets:
@@ -125,9 +133,11 @@ def load(source: Source) -> LoadedBook:
                 "Turn that off in Excel's advanced options, or recalculate it in Excel."
             )
         book = LoadedBook({name: Sheet(name) for name in file.sheets}, date1904=file.date1904, file=file)
-        book.notes += [*_pivot_tables(file), *_other_addins(file)]
+        book.notes += [*_pivot_tables(file), *other_addins(file)]
         for name in file.root.iterfind("{*}definedNames/{*}definedName"):
-            if not name.get("name", "").startswith(("_xlfn.", "_xlpm.")):  # Excel's stand-ins for its older versions
+            if not name.get("name", "").startswith(
+                ("_xlfn.", "_xlpm.", "_xlop.")
+            ):  # Excel's stand-ins for its older versions
                 book.names[name_key(file, name)] = name.text or ""
         count = 0
         for sheet in book.sheets.values():
@@ -157,7 +167,7 @@ def _pivot_tables(file: Workbook) -> Iterator[str]:
                 yield f"The pivot table in {on_sheet(sheet, place.get('ref', ''))} was not refreshed. Do that in Excel."
 
 
-def _other_addins(file: Workbook) -> Iterator[str]:
+def other_addins(file: Workbook) -> Iterator[str]:
     """A link lists the functions that are called through it, as names that refer to nothing."""
     for part in file.package.linked(file.part, "externalLink"):
         entries = file.package.stream(part, "definedName", "row")

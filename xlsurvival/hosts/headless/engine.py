@@ -6,7 +6,7 @@ for ISNUMBER(A1:A9), joins numbers to text with 17 digits, and lets IFERROR hide
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -39,6 +39,13 @@ _REASONS = {
     "#REF!": "reaches outside its range",
     "#CALC!": "leaves no rows",
 }
+# Of plain numbers or logical values these are too simple to be worth the trip.
+_AT_HAND: dict[str, tuple[type, Callable[[Any], Scalar]]] = {
+    "MIN": (float, min),
+    "MAX": (float, max),
+    "AND": (bool, all),
+    "OR": (bool, any),
+}
 
 
 class Engine:
@@ -65,6 +72,8 @@ class Engine:
 
     def apply(self, name: str, operands: Sequence[Operand]) -> Contents:
         """Call one function."""
+        if name in _AT_HAND and operands and all(type(operand) is _AT_HAND[name][0] for operand in operands):
+            return _AT_HAND[name][1](operands)
         self._operands.clear()
         self._results.clear()
         arguments = ",".join([self._argument(operand, index) for index, operand in enumerate(operands)])

@@ -3,6 +3,7 @@
 import copy
 import re
 
+from xlsurvival.core import limits
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import box_name, on_sheet
 from xlsurvival.hosts.files.package import Element
@@ -14,7 +15,6 @@ from xlsurvival.hosts.headless.signatures import is_ours
 from xlsurvival.hosts.headless.syntax import functions_in
 from xlsurvival.hosts.headless.worksheet import stored_text
 
-_LONGEST_FORMULA = 8192
 _QUOTED = r"'(?:[^']|'')+'"
 _SPILL = re.compile(
     rf"""(?:_xlfn\.)?ANCHORARRAY\((?:{_QUOTED}|[^()'])+\) | (?:(?:{_QUOTED}|[\w.]+)!)?[\w.$]+\#
@@ -57,7 +57,13 @@ def _frozen(calculation: Calculation, formula: str, sheet: str | None, calls: bo
         except InputError:
             return "#REF!"
         array = ";".join(",".join(map(_literal, row)) for row in rows)
-        return "#N/A" if len(array) > _LONGEST_FORMULA - 2 else f"{{{array}}}" if rows[1:] or rows[0][1:] else array
+        return (
+            "#N/A"
+            if len(array) > limits.FORMULA_CHARACTERS - 2
+            else f"{{{array}}}"
+            if rows[1:] or rows[0][1:]
+            else array
+        )
 
     if calls and any(is_ours(name) for name in functions_in(formula)):
         return fixed(formula)

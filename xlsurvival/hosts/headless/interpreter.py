@@ -3,14 +3,16 @@
 import hashlib
 import math
 import pickle
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
 import xlsurvival
 from xlsurvival import CellError, Context
 from xlsurvival.core.doubts import warnings_of
+from xlsurvival.core.numerics.digits import counted
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless import references, signatures
@@ -32,6 +34,7 @@ from xlsurvival.hosts.headless.syntax import (
     plain_name,
 )
 from xlsurvival.hosts.headless.values import Failed, Unevaluable, checked, operate
+from xlsurvival.native import HELPER_PREFIXES, NATIVE_FORMS, lambdas
 from xlsurvival.sheet import reasons
 from xlsurvival.sheet.dispatch import first_error
 
@@ -41,13 +44,22 @@ forced its argument to be an array."""
 
 
 class Frame(NamedTuple):
-    """Where and how an expression is evaluated. Inside a defined name, `scope` is its sheet, or "" if it has none."""
+    """Where and how an expression is evaluated.
+
+    Inside a defined name, `scope` is its sheet, or "" if it has none. `omitted` are the variables that a call of a
+    LAMBDA left out. They are blank.
+    """
 
     cell: Region
     mode: Mode = "array"
     shift: tuple[int, int] = (0, 0)
     variables: Mapping[str, "Value"] = {}
     scope: str | None = None
+    omitted: frozenset[str] = frozenset()
+
+    def omits(self, node: Node | None) -> bool:
+        """Whether an argument is left out, or only passes on one that was."""
+        return node is None or (isinstance(node, Name) and plain_name(node.name) in self.omitted)
 
     def forced(self) -> "Frame":
         return self._replace(mode="forced") if self.mode == "plain" else self
@@ -55,17 +67,34 @@ class Frame(NamedTuple):
 
 @dataclass
 class Lambda:
+    """A function of a formula's own. A call must reach the first `required` of its parameters."""
+
     parameters: list[str]
+    required: int
     body: Node
     frame: Frame
 
 
 Value = Contents | Region | references.Regions | Lambda
 
+
+class CallMade(NamedTuple):
+    """A call of a watched function, and what its formula took of the result.
+
+    `arguments` are kept only where a LAMBDA could be tried on them: it has one, and none is a whole column or row.
+    """
+
+    call: FunctionCall
+    in_name: bool
+    arguments: list[Contents] | None
+    result: Contents
+
+
 Answers = dict[bytes, tuple[Contents, CellError | None, list[str]]]
 _CAUSE = " Its cause: "
+_MOST_REMEMBERED = 200_000
 _MARGINS = (1, 1000, LAST_ROW)
-_ANYWHERE = Frame(Region("", 1, 1, 1, 1))
+ANYWHERE = Frame(Region("", 1, 1, 1, 1))
 
 
 class Interpreter:
@@ -80,6 +109,7 @@ class Interpreter:
         self.used_arrays = False  # whether the last formula did anything that a plain one would do differently
         self.trimmed = False  # whether it has cut a whole column short, so that all others must match
         self.heard: list[tuple[str, str]] = []  # the notes and warnings on its calls, each after the function's name
+        self.made: list[CallMade] = []
         self._has_called = False
         self._answers = answers
         self._trees: dict[str, Node] = {}
@@ -101,7 +131,7 @@ class Interpreter:
         self.used_arrays = False
         results = []
         for self._margin in _MARGINS:
-            self.trimmed, self.heard, self._has_called = False, [], False
+            self.trimmed, self.heard, self.made, self._has_called = False, [], [], False
             try:
                 tree = self.tree(text)
                 value = self._chain(tree, frame, last=True) if isinstance(tree, Chain) else self.evaluate(tree, frame)
@@ -143,6 +173,8 @@ class Interpreter:
         cells = self.read(self.evaluate(node, frame), frame)
         if isinstance(cells, list):
             if frame.mode == "plain" and isinstance(node, FunctionCall) and signatures.is_ours(node.name):
+                if self.made and self.made[-1].call is node:
+                    self.made[-1] = self.made[-1]._replace(result=cells[0][0])
                 return cells[0][0]  # Excel shows this as @NAME(...)
             self.used_arrays = True
         return cells
@@ -163,13 +195,13 @@ class Interpreter:
 
     def rows(self, value: Value) -> Matrix:
         """A value in a place made for an array."""
-        return as_rows(self.read(value, _ANYWHERE))
+        return as_rows(self.read(value, ANYWHERE))
 
     def table(self, value: Value) -> Region | Matrix:
         """A value in a place made for a range or an array, where an error is the answer."""
         if isinstance(value, Region):
             return value
-        cells = self.read(value, _ANYWHERE)
+        cells = self.read(value, ANYWHERE)
         return cells if isinstance(cells, list) else [[checked(cells)]]
 
     def series(self, table: Region | Matrix) -> Vector:
@@ -224,32 +256,60 @@ class Interpreter:
 
     def _call(self, call: FunctionCall, frame: Frame) -> Value:
         if isinstance(frame.variables.get(call.name), Lambda):
-            return self.invoke(frame.variables[call.name], [self.evaluate(one, frame) for one in call.arguments])
+            return self._call_lambda(frame.variables[call.name], call, frame)
         if signatures.has(call.name):
             return self._apply(self, call, frame)
         if "LAMBDA" in (self._definition(None, call.name, frame)[1] or "").upper():
             named = self._name(Name(None, call.name), frame)
             if isinstance(named, Lambda):
-                return self.invoke(named, [self.evaluate(one, frame.forced()) for one in call.arguments])
+                result = self._call_lambda(named, call, frame.forced())
+                if call.name in self.book.watched:
+                    self.made.append(CallMade(call, frame.scope is not None, None, self.read(result, frame)))
+                return result
         if signatures.is_ours(call.name):
             return self._ours(call, frame)
         raise Unevaluable(signatures.unknown(call.name))
 
-    def function(self, parameters: list[str], body: Node, frame: Frame) -> Lambda:
-        return Lambda(parameters, body, frame._replace(mode="array"))
+    def _call_lambda(self, function: Value, call: FunctionCall, frame: Frame) -> Value:
+        left_out = [place for place, node in enumerate(call.arguments) if frame.omits(node)]
+        arguments = [self.evaluate(node, frame) for node in call.arguments]
+        if call.name not in self._our_helpers or left_out:
+            return self.invoke(function, arguments, left_out)
+        cells = [self.grid.cell(one) if isinstance(one, Region) and one.shape == (1, 1) else one for one in arguments]
+        if not all(type(cell) in (float, str) for cell in cells):
+            return self.invoke(function, arguments)
+        remembered, key = self.book.remembered, (call.name, *cells)
+        if (result := remembered.get(key)) is None:
+            result = self.read(self.invoke(function, cells), ANYWHERE)
+            if not isinstance(result, CellError) and len(remembered) < _MOST_REMEMBERED:
+                remembered[key] = result
+        return result
 
-    def invoke(self, function: Value, arguments: list[Value]) -> Value:
-        if not isinstance(function, Lambda) or len(function.parameters) != len(arguments):
-            raise Unevaluable("It calls a LAMBDA with the wrong number of arguments.")
-        variables = {**function.frame.variables, **dict(zip(function.parameters, arguments, strict=True))}
-        return self.evaluate(function.body, function.frame._replace(variables=variables))
+    @cached_property
+    def _our_helpers(self) -> set[str]:
+        """The LAMBDAs that serve IOWA.PS and its kin, if none has been edited. They read no cell."""
+        texts = {key: text for key, text in self.book.names.items() if key[1].startswith(HELPER_PREFIXES)}
+        ours = lambdas() if texts else {}
+        intact = all(not scope and name in ours and ours[name].stored == text for (scope, name), text in texts.items())
+        return {name for _, name in texts} if intact else set()
+
+    def invoke(self, function: Value, arguments: list[Value], left_out: Collection[int] = ()) -> Value:
+        """Call a LAMBDA. `left_out` are the places of arguments that are given as nothing."""
+        if not isinstance(function, Lambda):
+            raise Unevaluable("It has something else where a LAMBDA must stand.")
+        names, outer = function.parameters, function.frame
+        if not function.required <= len(arguments) <= len(names):
+            return CellError("#VALUE!", f"A LAMBDA is given {counted(len(arguments), 'argument')}, the wrong number.")
+        variables = {**outer.variables, **dict(zip_longest(names, arguments))}
+        omitted = outer.omitted.difference(names).union(names[len(arguments) :], (names[place] for place in left_out))
+        return self.evaluate(function.body, outer._replace(variables=variables, omitted=omitted))
 
     def _ours(self, call: FunctionCall, frame: Frame) -> Contents:
         before = len(self.heard)
         values = [self.evaluate(argument, frame) for argument in call.arguments]
+        whole = [v for v in values if isinstance(v, Region) and (v.bottom == LAST_ROW or v.right == LAST_COLUMN)]
         if not self.trimmed:
             # Whole columns end together, or a column that ends in blanks would come out shorter than its partner.
-            whole = [v for v in values if isinstance(v, Region) and (v.bottom == LAST_ROW or v.right == LAST_COLUMN)]
             ends = [self.grid.last_filled(area) for area in whole]
             for index, area in enumerate(values):
                 if isinstance(area, Region) and area in whole:
@@ -270,6 +330,9 @@ class Interpreter:
         else:
             reasons.record(context, call.name, *self._answers[key][1:])
         self.heard += [(call.name, note) for note in self._answers[key][2]]
+        if call.name in self.book.watched:
+            tried = arguments if call.name in NATIVE_FORMS and not (whole or self.trimmed) else None
+            self.made.append(CallMade(call, frame.scope is not None, tried, self._answers[key][0]))
         return self._answers[key][0]
 
     def _argument(self, value: Value) -> Matrix:

@@ -1,5 +1,6 @@
 """Calculate every formula of a workbook in an order that suits, and lay out the spills."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -11,7 +12,7 @@ from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, enclosing
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import Formula, LoadedBook, check_cells, filled
 from xlsurvival.hosts.headless.grid import Grid, Waiting
-from xlsurvival.hosts.headless.interpreter import Answers, Frame, Interpreter
+from xlsurvival.hosts.headless.interpreter import Answers, CallMade, Frame, Interpreter
 from xlsurvival.hosts.headless.library import apply
 from xlsurvival.hosts.headless.shapes import Matrix, Region, as_rows, is_failed_table, stretch
 from xlsurvival.hosts.headless.signatures import is_ours
@@ -32,6 +33,7 @@ class Evaluation:
         cut: How the answer of one of our functions was cut short by a formula that cannot spill.
         marked: The file must now mark it as a dynamic array.
         warnings: What our functions warned of, each after the function's name.
+        made: Its calls of the functions that the book watches.
     """
 
     area: Region
@@ -40,6 +42,7 @@ class Evaluation:
     cut: str = ""
     marked: bool = False
     warnings: tuple[str, ...] = ()
+    made: Sequence[CallMade] = ()
 
     @property
     def rows(self) -> Matrix:
@@ -109,6 +112,8 @@ class Pass:
     def _calculate(self, formula: Formula) -> Evaluation:
         if formula.kind == "data table":
             raise Unevaluable("It is a what-if data table.")
+        if formula.held:
+            raise Unevaluable("It is held at its stored value.")
         run, unmarked = self.interpreter, self._meant_to_spill(formula)
         spills = unmarked or formula.kind == "dynamic"
         cell = formula.anchor if spills else formula.area
@@ -146,6 +151,7 @@ class Pass:
             cut=cut,
             marked=unmarked and (run.used_arrays or height * width > 1 or formula.kind == "array"),
             warnings=tuple(dict.fromkeys(f"{name}: {note}" for name, note in run.heard if isinstance(note, Caution))),
+            made=run.made or (),
         )
 
     def _table_at(self, area: Region) -> bool:

@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from xlsurvival.functions import catalogue, find
+from xlsurvival.native import NATIVE_FORMS
 
 Implementation = TypeVar("Implementation", bound=Callable[..., Any])
 
@@ -79,5 +80,7 @@ def is_ours(name: str) -> bool:
 
 def unknown(name: str) -> str:
     """Why a call is not evaluated."""
+    if name in NATIVE_FORMS.values():
+        return f"{name} is not defined in this workbook. Add it with: xlsurvival lambdas BOOK.xlsx --all"
     near = difflib.get_close_matches(name, [function.name for function in catalogue()], 1, 0.75)
     return f"The engine does not have the function {name}." + (f" Is {near[0]} meant?" if near else "")

@@ -3,9 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from xlsurvival import CellError
-from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, column_number
+from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, column_letters, column_number
 from xlsurvival.hosts.headless.shapes import Contents, Matrix
 from xlsurvival.hosts.headless.values import GAP, Unevaluable
 
@@ -42,10 +43,14 @@ class TablePart:
 
 @dataclass(slots=True)
 class FunctionCall:
-    """A function in capitals, with no prefix. None is an omitted argument."""
+    """A function in capitals, with no prefix. None is an omitted argument.
+
+    `span` is where in the formula the call starts, where its arguments do, and where it ends.
+    """
 
     name: str
     arguments: list["Node | None"]
+    span: tuple[int, int, int] = (0, 0, 0)
 
 
 @dataclass(slots=True)
@@ -104,6 +109,7 @@ _SIGN_RANK = 6
 LINKED = "It reads another workbook."
 
 
+@lru_cache(maxsize=4096)
 def plain_name(name: str) -> str:
     """A function's or a name's spelling for look-up: in capitals, without the prefixes that files add."""
     return _PREFIXES.sub("", name).upper()
@@ -111,7 +117,7 @@ def plain_name(name: str) -> str:
 
 def parse(formula: str) -> Node:
     """The tree of a formula, with or without its equals sign."""
-    parser = _Parser(formula.strip().removeprefix("="))
+    parser = _Parser(formula)
     node = parser.expression()
     if parser.kind != "end":
         raise parser.confused()
@@ -123,11 +129,38 @@ def functions_in(formula: str) -> set[str]:
     return {plain_name(token["function"]) for token in _TOKEN.finditer(formula) if token["function"]}
 
 
+def moved(formula: str, rows: int, columns: int) -> str:
+    """A formula as it reads when it is filled down and across."""
+
+    def edge(part: re.Match[str]) -> str:
+        if part[0].startswith("$"):
+            return part[0]
+        if part[0].isdigit():
+            return str((int(part[0]) + rows - 1) % LAST_ROW + 1)
+        return column_letters((column_number(part[0]) + columns - 1) % LAST_COLUMN + 1)
+
+    def token(match: re.Match[str]) -> str:
+        if not (cells := match["cells"]) or not _edges(cells):
+            return match[0]
+        return match[0].removesuffix(cells) + re.sub(r"\$?(?:[A-Za-z]+|\d+)", edge, cells)
+
+    return _TOKEN.sub(token, formula) if rows or columns else formula
+
+
+def parts_of(node: Node) -> list[Node]:
+    """The expressions that stand directly in another, from left to right."""
+    if isinstance(node, FunctionCall):
+        return [argument for argument in node.arguments if argument is not None]
+    if isinstance(node, Chain):
+        return [node.first, *(operand for _, operand in node.rest)]
+    return [node.operand] if isinstance(node, Unary) else []
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
         self.start = 0
-        self._read(0)
+        self._read(len(text) - len(text.lstrip().removeprefix("=")))
 
     def _read(self, position: int) -> None:
         self.start = position
@@ -183,20 +216,22 @@ class _Parser:
         if self.kind in ("symbol", "end"):
             raise self.confused()
         if self.kind == "function":
-            return self.call(plain_name(self.take()["function"]))  # any place before it is an add-in's
+            token = self.take()
+            return self.call(plain_name(token["function"]), token.end("space"))  # any place before it is an add-in's
         node = _leaf(self.take())
         return FunctionCall("ANCHORARRAY", [node]) if self.accept("#") else node
 
-    def call(self, name: str) -> Node:
+    def call(self, name: str, start: int) -> Node:
         arguments: list[Node | None] = []
+        inside = self.start
         while self.symbol != ")" or arguments:
             arguments.append(None if self.symbol in (",", ")") else self.expression())
             if not self.accept(","):
                 break
         self.expect(")")
         if name == "LAMBDA" and self.accept("("):
-            return FunctionCall("LET", [Name(None, "("), FunctionCall(name, arguments), self.call("(")])
-        return FunctionCall(name, arguments)
+            return FunctionCall("LET", [Name(None, "("), FunctionCall(name, arguments), self.call("(", start)])
+        return FunctionCall(name, arguments, (start, inside, self.start))
 
     def array(self) -> Matrix:
         rows: Matrix = [[]]

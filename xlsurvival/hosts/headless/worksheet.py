@@ -1,7 +1,7 @@
 """Put results into the XML of one worksheet, a row at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from lxml import etree
 
@@ -10,13 +10,14 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import Box, box_name, enclosing, parse_box
 from xlsurvival.hosts.files.package import Element, is_on
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook, cells, escape, row_number
+from xlsurvival.hosts.headless.book import Formula
 from xlsurvival.hosts.headless.calculation import Calculation
 
 _STORED_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 
 
 def rewrite_sheet(
-    calculation: Calculation, file: Workbook, name: str, values: bool, keep_room: bool
+    calculation: Calculation, file: Workbook, name: str, values: bool, keep_room: Callable[[Formula], bool]
 ) -> tuple[Element, list[bytes]]:
     """The sheet with a comment "rows" in place of its rows, and the text of those. With `values`, no formulas."""
     writer = _Writer(calculation, name, values, keep_room)
@@ -43,7 +44,7 @@ def rewrite_sheet(
 
 
 class _Writer:
-    def __init__(self, calculation: Calculation, name: str, values: bool, keep_room: bool) -> None:
+    def __init__(self, calculation: Calculation, name: str, values: bool, keep_room: Callable[[Formula], bool]) -> None:
         self.values = values
         self.sheet = calculation.book.sheets[name]
         self.column_styles: list[tuple[int, int, str]] = []
@@ -53,8 +54,8 @@ class _Writer:
             self.updates[row][column] = value
         for anchor, formula in self.sheet.formulas.items():
             outcome = calculation.outcomes[formula]
-            if values or not outcome.kept:
-                roomy = keep_room and getattr(outcome.values[anchor], "code", "") != "#SPILL!"
+            if values or not outcome.kept or anchor in self.sheet.rewritten:
+                roomy = keep_room(formula) and getattr(outcome.values[anchor], "code", "") != "#SPILL!"
                 box = enclosing([outcome.area.box, formula.area.box]) if roomy else outcome.area.box
                 self.anchors[anchor] = box, outcome.marked
                 for row, column in formula.stored:
@@ -104,6 +105,10 @@ class _Writer:
         for name in ("t", "vm") if formula is not None else ("t", "vm", "cm"):
             cell.attrib.pop(name, None)
         if formula is not None:
+            if place in self.sheet.rewritten:
+                formula.text = escape(self.sheet.rewritten[place])
+                for name in ("t", "si", "ref") if formula.get("t") == "shared" else ():
+                    formula.attrib.pop(name, None)
             box, marked = self.anchors[place]
             if marked:
                 cell.set("cm", "1")
@@ -112,24 +117,28 @@ class _Writer:
                 formula.set("ref", box_name(box))
             if isinstance(value, CellError) and value.code not in _STORED_ERRORS:
                 formula.set("ca", "1")  # Excel calculates it on opening, and so shows the true error
-        if value is None or (self.values and value == ""):
-            return
-        space = cell.tag.removesuffix("c")
-        if isinstance(value, str) and (self.values or self.sheet.pasted.get(place) is not None):
-            cell.set("t", "inlineStr")
-            holder = etree.SubElement(etree.SubElement(cell, f"{space}is"), f"{space}t")
-        else:
-            holder = etree.SubElement(cell, f"{space}v")
-            if not isinstance(value, float):
-                cell.set("t", "str" if isinstance(value, str) else "e" if isinstance(value, CellError) else "b")
-        holder.text = stored_text(value)
-        if holder.text != holder.text.strip():
-            holder.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
+        if value is not None and not (self.values and value == ""):
+            store(cell, value, constant=self.values or self.sheet.pasted.get(place) is not None)
 
     def _check_unshared(self, place: tuple[int, int]) -> None:
         for (row, column), formula in self.sheet.formulas.items():
             if formula.shared and (row - formula.shift[0], column - formula.shift[1]) == place:
                 raise InputError(f"{formula.anchor} shares its formula with a cell that is changed. Change both.")
+
+
+def store(cell: Element, value: Scalar, constant: bool) -> None:
+    """Give a cell that has none its value: a `constant`, or the result of a formula."""
+    space = cell.tag.removesuffix("c")
+    if isinstance(value, str) and constant:
+        cell.set("t", "inlineStr")
+        holder = etree.SubElement(etree.SubElement(cell, f"{space}is"), f"{space}t")
+    else:
+        holder = etree.SubElement(cell, f"{space}v")
+        if not isinstance(value, float):
+            cell.set("t", "str" if isinstance(value, str) else "e" if isinstance(value, CellError) else "b")
+    holder.text = stored_text(value)
+    if holder.text != holder.text.strip():
+        holder.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
 
 
 def stored_text(value: Scalar) -> str:

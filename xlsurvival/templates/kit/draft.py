@@ -71,7 +71,7 @@ class Draft:
         self.workbook.calc_on_load = False
         self.workbook.set_size(2000, 1200)
         self.title = title
-        self.oldest_excel = 2016
+        self.oldest_excel, self.needs_addin = 2016, True
         self.spills: list[Spill] = []
         self.notes: list[Note] = []
         self.cuts: list[str] = []  # the conditions that a table is too long for its room

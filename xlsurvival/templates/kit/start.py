@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from xlsurvival.templates.kit.canvas import LINE_HEIGHT
-from xlsurvival.templates.kit.draft import NOTES
+from xlsurvival.templates.kit.draft import NOTES, Draft
 from xlsurvival.templates.kit.formulas import WARNS, quoted
 from xlsurvival.templates.kit.page import DIFFERS, MISPRINT, OK, WARNING_CELL, Page
 from xlsurvival.templates.kit.styles import GENERAL, WORDS
@@ -77,15 +77,23 @@ def lay_out_start(pages: Sequence[Page], introduction: Introduction) -> None:
     page.heading(f"A{row + 2}", "Good to know")
     page.put(f"A{row + 3}", "Cells like this are inputs", "input", WORDS)
     page.put(f"B{row + 3}", "Everything else is a formula. Paste as values to keep the formats.", "hint")
-    page.paragraph(
-        f"A{row + 5}:C{row + 5}",
-        "The formulas need the xlsurvival add-in; #NAME? means that it is not installed. Without it, save your "
-        "inputs and run: xlsurvival recalc BOOK.xlsx. Add --values for a copy that anyone can open.",
-    )
-    older = " In Excel 2016 and 2019 some of its results turn to #NAME? or keep old values." * (
-        book.oldest_excel > 2016
-    )
-    page.paragraph(f"A{row + 6}:C{row + 6}", f"This workbook needs {needs(book.oldest_excel)}.{older}")
+    for at, text in enumerate(_requirements(book), row + 5):
+        page.paragraph(f"A{at}:C{at}", text)
+
+
+def _requirements(book: Draft) -> list[str]:
+    if not book.needs_addin:
+        return [
+            f"This workbook needs Excel {book.oldest_excel} or later, on any system, or LibreOffice Calc. It has no "
+            "macros and needs no add-in. Its formulas have been run in Calc, but not in Excel itself."
+        ]
+    older = " In Excel 2016 and 2019 some of its results turn to #NAME? or keep old values."
+    return [
+        "The formulas need the xlsurvival add-in; #NAME? means that it is not installed. Without it, save your inputs "
+        "and run: xlsurvival recalc BOOK.xlsx. For someone else who lacks it, xlsurvival share makes a copy that "
+        "needs none.",
+        f"This workbook needs {needs(book.oldest_excel)}.{older * (book.oldest_excel > 2016)}",
+    ]
 
 
 def _status(page: Page, pages: Sequence[Page], row: int, results: list[str]) -> int:

@@ -25,6 +25,7 @@ class Template:
         probe: The name of an input, and another value for it that changes the results.
         oldest_excel: 2016, unless it uses a newer function, or calls ours in a formula of over 255 characters. The
             add-in cannot bind such a formula in an Excel that does not spill.
+        needs_addin: Whether it calls our functions.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Template:
     lay_out: Callable[[Book], None]
     probe: tuple[str, Any] | None = None
     oldest_excel: int = 2021
+    needs_addin: bool = True
 
     @property
     def path(self) -> Path:
@@ -45,7 +47,7 @@ class Template:
 
         with tempfile.TemporaryDirectory() as folder:
             book = Book(draft := Path(folder, self.path.name), self.title)
-            book.oldest_excel = self.oldest_excel
+            book.oldest_excel, book.needs_addin = self.oldest_excel, self.needs_addin
             self.lay_out(book)
             book.close()
             calculation = recalculate(draft, target, keep_room=True)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
-from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
+from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Lambda, Value
 from xlsurvival.hosts.headless.shapes import Contents, Matrix, as_rows, lift, simplest
 from xlsurvival.hosts.headless.signatures import form
-from xlsurvival.hosts.headless.syntax import Constant, FunctionCall, Name, Node, plain_name
+from xlsurvival.hosts.headless.syntax import Constant, Name, Node, TablePart, plain_name
 from xlsurvival.hosts.headless.values import GAP, Failed, Unevaluable, compare, to_logical, to_number
 
 GivenNode = Node | None
@@ -102,14 +102,34 @@ def _variable(node: GivenNode) -> str:
 
 @form
 def _let(run: Interpreter, frame: Frame, name: GivenNode, value: GivenNode, body: GivenNode, *rest: GivenNode) -> Value:
-    inner = frame._replace(variables={**frame.variables, _variable(name): run.evaluate(value, frame.forced())})
-    return run.evaluate(FunctionCall("LET", [body, *rest]), inner) if rest else run.evaluate(body, inner)
+    pairs = [name, value, body, *rest]
+    result = pairs.pop()
+    if len(pairs) % 2:
+        raise Unevaluable("LET lacks the calculation after its names.")
+    for key, node in zip(map(_variable, pairs[::2]), pairs[1::2], strict=True):
+        variables = {**frame.variables, key: run.evaluate(node, frame.forced())}
+        frame = frame._replace(variables=variables, omitted=frame.omitted - {key})
+    return run.evaluate(result, frame)
 
 
 @form
 def _lambda(run: Interpreter, frame: Frame, first: GivenNode, *rest: GivenNode) -> Value:
-    *names, body = first, *rest
-    return run.function([_variable(name) for name in names], body or Constant(None), frame)
+    *declared, body = first, *rest
+    names, required = [], 0
+    for node in declared:
+        # An optional parameter is typed in square brackets, and stored with a prefix.
+        if isinstance(node, TablePart) and not node.table and len(node.columns) == 1:
+            names.append(plain_name(node.columns[0]))
+        else:
+            names.append(_variable(node))
+            if isinstance(node, Name) and not node.name.lower().startswith("_xlop."):
+                required = len(names)
+    return Lambda(names, required, body or Constant(None), frame._replace(mode="array"))
+
+
+@form
+def _isomitted(run: Interpreter, frame: Frame, argument: GivenNode) -> Value:
+    return frame.omits(argument)
 
 
 def _one(run: Interpreter, value: Value) -> Scalar:

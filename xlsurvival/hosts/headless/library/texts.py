@@ -32,6 +32,19 @@ def _value(run: Interpreter, cell: Scalar) -> float:
     return to_number(to_text(cell) if isinstance(cell, bool) else cell, run.book.date1904)
 
 
+@own("NUMBERVALUE", "tTT")
+def _numbervalue(run: Interpreter, written: str, decimal: str | None = None, group: str | None = None) -> Scalar:
+    if (not decimal and "," in written) or (decimal and group and decimal[0] == group[0]):
+        raise Unevaluable("It gives NUMBERVALUE marks that Excel reads by its regional settings, or refuses.")
+    whole, mark, fraction = written.replace(" ", "").partition(decimal[0] if decimal else ".")
+    whole = whole.replace(group[0], "") if group else whole
+    if "." in whole:
+        raise Unevaluable("It gives NUMBERVALUE a point that is neither of its marks.")
+    if decimal and decimal[0] in fraction:
+        return CellError("#VALUE!", f'NUMBERVALUE finds two decimal marks in "{written[:40]}".')
+    return to_number(whole + "." * bool(mark) + fraction or "0", run.book.date1904)
+
+
 @own("REPLACE", "tnnt")
 def _replace(run: Interpreter, old: str, start: float, count: float, new: str) -> Scalar:
     if start < 1 or count < 0:

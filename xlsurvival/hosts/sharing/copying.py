@@ -1,0 +1,192 @@
+"""Make a copy of a workbook that needs no add-in, and prove that it gives the same results."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from xlsurvival.core.errors import InputError
+from xlsurvival.functions import catalogue
+from xlsurvival.hosts.files.address import on_sheet
+from xlsurvival.hosts.files.editing import EditedCopy, check_same_kind
+from xlsurvival.hosts.files.links import formulas_in
+from xlsurvival.hosts.files.output import atomic_output
+from xlsurvival.hosts.files.package import Element
+from xlsurvival.hosts.files.xlsx import Workbook, escape
+from xlsurvival.hosts.headless import Calculation, Problem
+from xlsurvival.hosts.headless.book import LoadedBook, load, name_key
+from xlsurvival.hosts.headless.interpreter import CallMade, Frame
+from xlsurvival.hosts.headless.save import with_results
+from xlsurvival.hosts.headless.shapes import Region
+from xlsurvival.hosts.headless.syntax import functions_in, plain_name
+from xlsurvival.hosts.sharing import listing, ties
+from xlsurvival.hosts.sharing.agreement import differing
+from xlsurvival.hosts.sharing.frozen import FrozenValues
+from xlsurvival.hosts.sharing.names import define_lambdas, defined, is_our_lambda, remove_names
+from xlsurvival.hosts.sharing.rewriting import FrozenFormula, Rewriter, Unshareable
+from xlsurvival.native import NATIVE_FORMS
+
+_MOST_NAMED = 5
+_CHANGING = {"RAND", "RANDBETWEEN", "NOW", "TODAY"}
+_SINCE_2019 = re.compile(
+    "ANCHORARRAY|BYCOL|BYROW|CHOOSECOLS|CHOOSEROWS|DROP|FILTER|HSTACK|LAMBDA|LET|MAKEARRAY|MAP|RANDARRAY|REDUCE|SCAN|"
+    "SEQUENCE|SORT|SORTBY|TAKE|TEXTAFTER|TEXTBEFORE|TEXTSPLIT|TOCOL|TOROW|UNIQUE|VSTACK|XLOOKUP|XMATCH"
+)
+
+
+@dataclass
+class SharedCopy:
+    """What `share` did.
+
+    Attributes:
+        calculation: That of the original, with its warnings and failures.
+        live: How many calls became LAMBDAs.
+        frozen: The formulas in which a call is frozen.
+        sheet: The sheet that lists those and the warnings, or "" if there was nothing to list.
+        newer: The functions in the copy that Excel 2019 lacks.
+    """
+
+    calculation: Calculation
+    live: int
+    frozen: list[FrozenFormula]
+    sheet: str
+    newer: list[str]
+
+
+def share(source: str | os.PathLike[str], target: str | os.PathLike[str], freeze: bool = False) -> SharedCopy:
+    """Write a copy of the workbook `source` that needs no add-in, or raise InputError if none would be faithful.
+
+    Args:
+        source: An .xlsx or .xlsm file. It is never changed.
+        target: The copy.
+        freeze: Freeze all our calls, those of our LAMBDAs too, for an older Excel or Calc.
+    """
+    source, target = Path(source), Path(target)
+    book = load(source)
+    if target.exists() and target.samefile(source):
+        raise InputError(f"A shared copy in place of {source} would lose its xlsurvival formulas. Choose another name.")
+    check_same_kind(source, target)
+    assert book.file is not None
+    with atomic_output(target) as temporary, book.file.package.reading():
+        ties.check_macros_and_links(book.file, source)
+        sharing = _Sharing(book, book.file, freeze)
+        _proved(sharing.calculation, sharing.draft()).write(temporary)
+    return sharing.done
+
+
+def _proved(original: Calculation, draft: EditedCopy) -> EditedCopy:
+    """The draft with the results of its own formulas, which must be the original's."""
+    book = load(draft.packed())
+    book.remembered = original.book.remembered
+    changing = cache(lambda text: bool(functions_in(text) & _CHANGING))
+    names = "|".join(re.escape(name) for (_, name), text in book.names.items() if changing(text))
+    for formula in book.formulas():
+        formula.held = changing(formula.text) or bool(names and re.search(rf"(?i)\b({names})\b", formula.text))
+    calculation = Calculation(book)
+    if cells := differing(original, calculation):
+        raise InputError(
+            f"The workbook cannot be shared faithfully: {', '.join(map(str, cells[:_MOST_NAMED]))} would show another "
+            "result. It may round a figure that lies on a half, or test one for an exact match. Try --freeze, or send "
+            "the copy of values that xlsurvival recalc --values makes."
+        )
+    return with_results(calculation, False, lambda formula: True)
+
+
+class _Sharing:
+    def __init__(self, book: LoadedBook, file: Workbook, freeze: bool) -> None:
+        self._book, self._file, self._freeze = book, file, freeze
+        # A LAMBDA of the user's that has the name of one of our functions is no call of the add-in.
+        theirs = {name for (_, name), text in book.names.items() if "LAMBDA" in functions_in(text)}
+        lambdas = {plain_name(name.get("name")) for name in defined(file.root) if freeze and is_our_lambda(name)}
+        book.watched = watched = {function.name for function in catalogue()} - theirs | lambdas
+        self._calls_ours = cache(lambda text: bool(functions_in(text) & watched))
+        self.calculation = Calculation(book)
+        self._values = FrozenValues(listing.free_name(file, "Frozen values"))
+        self._rewriter = Rewriter(self.calculation, freeze, self._values)
+        self._refusals: dict[str, list[str]] = {}
+        self._frozen_cells: set[tuple[str, int, int]] = set()
+        self._wanted: set[str] = set()
+        self.done = SharedCopy(self.calculation, 0, [], "", [])
+
+    def draft(self) -> EditedCopy:
+        """The copy, with the original's results."""
+        book, workbook, done = self._book, self._file.root, self.done
+        remove_names(workbook, self._is_unwanted)
+        self._rewrite_cells()
+        self._rewrite_names()
+        self._refuse_if_need_be()
+
+        sheets = book.sheets
+        copy = with_results(
+            self.calculation, False, lambda one: one.area.box[:2] not in sheets[one.area.sheet].rewritten
+        )
+        ties.follow_the_cells(copy, book, self._frozen_cells)
+        define_lambdas(workbook, (name for name in NATIVE_FORMS.values() if name in self._wanted))
+        if (doubts := list(self._doubts())) or done.frozen:
+            done.sheet = listing.free_name(self._file, "Frozen calls" if done.frozen else "Warnings when shared")
+            listing.add_sheets(copy, workbook, done.sheet, done.frozen, doubts, self._values)
+        ties.cut_links(copy, workbook, book.watched)
+        called = {name for _, formula in formulas_in(copy) for name in functions_in(formula)}
+        done.newer = sorted(filter(_SINCE_2019.fullmatch, called))
+        return copy
+
+    def _is_unwanted(self, name: Element) -> bool:
+        """Our LAMBDAs, if their calls are frozen; and the name that Excel keeps for a function that it did not find."""
+        return plain_name(name.get("name", "")) in self._book.watched and (is_our_lambda(name) or name.text == "#NAME?")
+
+    def _rewrite_cells(self) -> None:
+        for formula in (formula for formula in self._book.formulas() if self._calls_ours(formula.text)):
+            outcome, place = self.calculation.outcomes[formula], formula.area.box[:2]
+            plain = formula.kind == "plain" and not outcome.marked
+            frame = Frame(formula.area if formula.kind == "array" else formula.anchor, "plain" if plain else "array")
+            listed = len(self.done.frozen)
+            made = [each for each in outcome.made if not each.in_name]
+            text = self._rewritten(str(formula.anchor), formula.text, frame._replace(shift=formula.shift), made)
+            self._book.sheets[formula.area.sheet].rewritten[place] = text
+            if len(self.done.frozen) > listed:
+                self._frozen_cells.add((formula.area.sheet, *place))
+
+    def _rewrite_names(self) -> None:
+        made = [each for outcome in self.calculation.outcomes.values() for each in outcome.made if each.in_name]
+        for name in (name for name in defined(self._file.root) if self._calls_ours(name.text or "")):
+            sheet, _ = name_key(self._file, name)
+            home = sheet if sheet in self._book.sheets else None
+            frame = Frame(Region(home or next(iter(self._book.sheets)), 1, 1, 1, 1), scope=home or "")
+            label = on_sheet(sheet, name.get("name")) if sheet else name.get("name")
+            name.text = escape(self._rewritten(f"The name {label}", name.text, frame, made))
+
+    def _rewritten(self, place: str, text: str, frame: Frame, made: list[CallMade]) -> str:
+        try:
+            result = self._rewriter.rewrite(place, text, frame, made)
+        except Unshareable as reason:
+            self._refusals.setdefault(str(reason), []).append(place)
+            return text
+        self.done.live += len(result.live)
+        self._wanted.update(result.live)
+        self.done.frozen += filter(None, [result.frozen])
+        return result.text
+
+    def _refuse_if_need_be(self) -> None:
+        """Also where a frozen value might rest on a formula that nothing has calculated."""
+        for formula, outcome in self.calculation.outcomes.items():
+            if self.done.frozen and outcome.kept and (self._file.awaits_calculation or not formula.stored):
+                reason = (
+                    f"{outcome.kept} It has no stored value to rely on. Calculate the workbook in Excel, and save it."
+                )
+                self._refusals.setdefault(reason, []).append(str(formula.anchor))
+        lines = [
+            ", ".join(places[:_MOST_NAMED])
+            + f" and {len(places) - _MOST_NAMED:,} more" * (len(places) > _MOST_NAMED)
+            + f": {why}"
+            for why, places in self._refusals.items()
+        ]
+        if lines:
+            raise InputError("\n  ".join(["The workbook cannot be shared faithfully.", *lines[:_MOST_NAMED]]))
+
+    def _doubts(self) -> Iterator[Problem]:
+        yield from self.calculation.warnings
+        for problem in self.calculation.unevaluated if self.done.frozen else ():
+            reason = f"It was not calculated again, so frozen values may rest on its stored one. {problem.reason}"
+            yield replace(problem, reason=reason)

@@ -1,0 +1,122 @@
+"""The named LAMBDAs that stand in for worksheet functions. Each takes the arguments of its function, and ranges."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+
+from xlsurvival.core.curves import FAMILIES
+from xlsurvival.functions import find
+from xlsurvival.native import curves, iowa
+from xlsurvival.native.definition import NamedLambda
+
+_MEASURES = ("survival", "density", "hazard", "remaining_life", "quantile")
+_CURVE_FUNCTIONS = [f"CURVE_{name.upper()}" for name in ("iowa", *FAMILIES, *_MEASURES)]
+
+NATIVE_FORMS = {name: name.replace("_", ".", 1) for name in ("IOWA_PS", "IOWA_RL", "IOWA_RR", *_CURVE_FUNCTIONS)}
+"""The LAMBDA's name for each worksheet function that has one."""
+
+IOWA_LAMBDAS = tuple(name for name in NATIVE_FORMS.values() if name.startswith("IOWA."))
+
+HELPER_PREFIXES = ("_IOWA.", "_CURVE.", "_XLS.")
+
+_OF_TYPE = 'curve: a type such as "R2.5", or "~L4" for a stand-in. life: the average life.'
+_OF_TEXT = 'curve: text such as "55-R2.5" or "WEIBULL(scale=28, shape=2)". Leave aging out.'
+
+_GENERAL = (
+    NamedLambda(
+        "_XLS.NUMBER",
+        "given",
+        # Text may hold only the characters of a number, or NUMBERVALUE would read a date. SUM makes one value of an
+        # array of one, which MAP needs.
+        """IF(ISNUMBER(given),SUM(given),LET(written,TRIM(UPPER(CONCAT(given))),
+            rest,REDUCE(written,{"E-","E+","E",".","0","1","2","3","4","5","6","7","8","9"},
+                LAMBDA(left,part,SUBSTITUTE(left,part,""))),
+            IF(AND(written<>"",rest=IF(LEFT(written,1)="-","-","")),NUMBERVALUE(written,".",","),#VALUE!)))""",
+        "A number, also from text with a decimal point. Anything else is an error.",
+    ),
+    NamedLambda("_XLS.TEXT", "number", 'SUBSTITUTE(LOWER(number&""),",",".")', "A number as text, in any region."),
+    NamedLambda("_XLS.ZEROS", "given", "SEQUENCE(ROWS(given),COLUMNS(given),0,0)", "Zeros in the shape of a range."),
+    NamedLambda(
+        "_XLS.SPREAD",
+        "given,zeros",
+        'IF(zeros=0,IF(given="",IF(ROWS(given)*COLUMNS(given)=1,#VALUE!,""),given))',
+        "A value, row or column repeated to fill a shape. A blank is empty text in a range, and an error alone.",
+    ),
+)
+
+
+def _standing_in(
+    function: str, formula: str, refused: str, about: str, defaults: Mapping[str, str] = {}
+) -> Iterator[NamedLambda]:
+    """A LAMBDA for single values, and the one that spreads it over ranges as the worksheet function does.
+
+    `formula` has the function's arguments as its variables, all but `curve` as numbers. `refused` is the condition that
+    they cannot be used. `defaults` has a formula for each optional one.
+    """
+    declared, name = find(function), NATIVE_FORMS[function]
+    assert declared is not None
+    names = [argument.name for argument in declared.arguments]
+    used = [each for each in names if each != "aging"]
+    raw = [each if each == "curve" else f"raw_{each}" for each in used]
+    numbers = ""
+    for each in (each for each in used if each != "curve"):
+        number = f"_XLS.NUMBER(raw_{each})"
+        numbers += f'{each},IF(raw_{each}="",{defaults[each]},{number}),' if each in defaults else f"{each},{number},"
+    body = f"LET({numbers}IF({refused},#VALUE!,{formula}))"
+    yield NamedLambda(f"_{name}", ",".join(raw), body, f"{name} for single values.")
+
+    given = [f"{each}_or_blank" if each in defaults else each for each in used]
+    blanks = "".join(f'{each}_or_blank,IF(ISOMITTED({each}),"",{each}),' for each in defaults)
+    zeros = "+".join(f"_XLS.ZEROS({each})" for each in given)
+    spread = ",".join(
+        f'IF(zeros=0,IF({each}="","",{each}))' if each not in used else f"_XLS.SPREAD({each},zeros)" for each in given
+    )
+    items = ",".join(f"one_{each}" for each in used)
+    empty = ",".join(f'one_{each}=""' for each in used if each not in defaults)
+    body = f"""LET({blanks}zeros,{zeros},IF(ROWS(zeros)*COLUMNS(zeros)=1,_{name}({",".join(given)}),
+        MAP({spread},LAMBDA({items},IF(OR({empty}),"",_{name}({items}))))))"""
+    if "aging" in names:
+        body = f'IF(IF(ISOMITTED(aging),"",CONCAT(aging))="",{body},#VALUE!)'
+    signature = ",".join(f"[{each}]" if each in (*defaults, "aging") else each for each in names)
+    yield NamedLambda(name, signature, body, f"{declared.description.partition('. ')[0].rstrip('.')}. {about}".strip())
+
+
+def _iowa() -> Iterator[NamedLambda]:
+    def of_type(formula: str) -> str:
+        return f"LET(kind,_IOWA.TYPE(curve),IF(ISERROR(kind),kind,LET(terms,_IOWA.TERMS(kind),{formula})))"
+
+    forms, refused = curves.FORMS["IOWA"], "OR(life<=0,age<0)"
+    yield from _standing_in("IOWA_PS", of_type(forms.survival), refused, _OF_TYPE)
+    yield from _standing_in("IOWA_RL", of_type(forms.remaining_life), refused, _OF_TYPE)
+    rate = iowa.retirement_rate("surviving", "_IOWA.SURVIVING(terms,(age+width)/life)")
+    yield from _standing_in(
+        "IOWA_RR",
+        of_type(f"LET(surviving,{forms.survival},{rate})"),
+        "OR(life<=0,age<0,width<0)",
+        f"{_OF_TYPE} width: 1 by default, but 0.5 at age 0.",
+        {"width": "IF(age=0,0.5,1)"},
+    )
+    yield from _standing_in("CURVE_IOWA", '_XLS.TEXT(life)&"-"&_IOWA.TYPE(curve)', "life<=0", _OF_TYPE)
+
+
+def _any_curve() -> Iterator[NamedLambda]:
+    for family in FAMILIES:
+        defaults = {name: default for name, default in curves.parameters(family).items() if default is not None}
+        yield from _standing_in(f"CURVE_{family}", curves.text_of(family), curves.refused(family), "", defaults)
+    for measure in _MEASURES:
+        refused = "OR(share<0,share>1)" if measure == "quantile" else "age<0"
+        yield from _standing_in(f"CURVE_{measure.upper()}", curves.of_any_curve(measure), refused, _OF_TEXT)
+
+
+@cache
+def lambdas() -> dict[str, NamedLambda]:
+    """Every LAMBDA by name. Those that start with an underscore only serve the others."""
+    every = *_GENERAL, *iowa.iowa_helpers(), *curves.curve_helpers(), *_iowa(), *_any_curve()
+    return {each.name: each for each in every}
+
+
+def with_helpers(names: Iterable[str]) -> list[NamedLambda]:
+    """These LAMBDAs, each after all that it calls."""
+    found: dict[str, NamedLambda] = {}
+    for name in names:
+        found |= {each.name: each for each in (*with_helpers(dict.fromkeys(lambdas()[name].helpers)), lambdas()[name])}
+    return list(found.values())
