@@ -23,7 +23,7 @@ from xlsurvival.functions import catalogue
 ERRORS = {"#NULL!": 2000, "#DIV/0!": 2007, "#VALUE!": 2015, "#REF!": 2023, "#NAME?": 2029, "#NUM!": 2036, "#N/A": 2042}
 ERRORS |= {"#SPILL!": 2045, "#CALC!": 2050}
 
-YES, NO = 6, 7  # answers to a message box
+YES, NO, CANCEL = 6, 7, 2  # answers to a message box
 
 # Takes the place of the add-in's Declare lines, and of xlwings' own add-in.
 STAND_INS = """

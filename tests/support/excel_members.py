@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyopenvba.apps.excel import Application, Range, Workbook
-from pyopenvba.apps.excel._io import load_workbook
+from pyopenvba.apps.excel._io import load_workbook, save_workbook
 from pyopenvba.apps.excel._model import Workbooks
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAInt, VBAObject, member, method
@@ -125,6 +125,11 @@ class ApplicationExtras(VBAObject):
         return self.excel.files_to_pick.pop(0)
 
     @method
+    def GetSaveAsFilename(self, InitialFilename, FileFilter, FilterIndex, Title):
+        self.excel.offered = InitialFilename
+        return self.excel.files_to_pick.pop(0)
+
+    @method
     def OnTime(self, EarliestTime, Procedure):
         book, _, macro = Procedure.partition("!")
         assert book == f"'{self.excel.addin.name}'"
@@ -157,6 +162,15 @@ class WorkbookExtras(VBAObject):
     @member
     def Date1904(self):
         return getattr(self, "uses_1904", False)
+
+    @member
+    def FileFormat(self):
+        return VBAInt({".xlsm": 52, ".xls": 56}.get(Path(self.name).suffix, 51), "Long")
+
+    @method
+    def SaveCopyAs(self, Filename):
+        save_workbook(self, self.application.excel.located(Filename))
+        return EMPTY
 
     @member
     def VBProject(self):

@@ -124,7 +124,11 @@ def test_it_says_which_excel_it_needs(template):
     assert any(f"needs Excel {template.oldest_excel} or later" in str(cell.value) for cell in book.worksheets[0]["A"])
     cells = (cell.value for sheet in book for cell in sheet._cells.values() if cell.data_type == "f")
     newer = set(re.findall(r"_xlfn\.([\w.]+)", " ".join(getattr(cell, "text", cell) for cell in cells)))
-    assert template.oldest_excel == 2021 or newer <= {"IFNA", "AGGREGATE"}
+    assert template.oldest_excel == 2021 or newer <= {
+        "BETA.DIST",
+        "AGGREGATE",
+        *["IFNA"] * (template.oldest_excel > 2010),
+    }
     (row,) = re.findall(rf"(?m)^\| `{template.name}` \|.*", (ROOT / "docs" / "templates.md").read_text("utf-8"))[:1]
     assert f"| {template.oldest_excel} |" in row
 

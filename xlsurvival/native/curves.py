@@ -53,14 +53,14 @@ FORMS = {
             IF(worn<1E-15,delay+wearing-age,
             IF(worn<1/shape+3,wearing*(1-GAMMA.DIST(worn,1/shape,1,TRUE))*EXP(worn),
             (age-delay)/shape*_CURVE.GAMMA_TAIL(1/shape,worn))))""",
-        "delay+scale*(-_XLS.LN1P(-share))^(1/shape)",
+        "delay+scale*(-_NATIVE.LN1P(-share))^(1/shape)",
     ),
-    "EXPONENTIAL": Forms("EXP(-age/scale)", "1/scale", "scale", "-scale*_XLS.LN1P(-share)"),
+    "EXPONENTIAL": Forms("EXP(-age/scale)", "1/scale", "scale", "-scale*_NATIVE.LN1P(-share)"),
     "LOGISTIC": Forms(
         f"IF({_ODDS}<-700,0,1/(1+EXP(-{_ODDS})))",
         f"IF({_ODDS}>700,0,1/(1+EXP({_ODDS}))/scale)",
         f"""LET(log_odds,{_ODDS},
-            scale*IF(log_odds<-40,1,(MAX(log_odds,0)+_XLS.LN1P(EXP(-ABS(log_odds))))*(1+EXP(-log_odds))))""",
+            scale*IF(log_odds<-40,1,(MAX(log_odds,0)+_NATIVE.LN1P(EXP(-ABS(log_odds))))*(1+EXP(-log_odds))))""",
         "MAX(0,location+scale*LN(share/(1-share)))",
     ),
     "LOGNORMAL": Forms(
@@ -76,7 +76,7 @@ FORMS = {
         f"""LET(level,shape*EXP(age/scale),scale*IF(level>3,_CURVE.GAMMA_TAIL(0,level),
             EXP(level)*(-{literal(EULER)}-LN(level)+level*REDUCE(0,SEQUENCE(30,1,30,-1),
                 LAMBDA(tail,nth,(1/nth-level*tail)/nth)))))""",
-        "scale*_XLS.LN1P(-_XLS.LN1P(-share)/shape)",
+        "scale*_NATIVE.LN1P(-_NATIVE.LN1P(-share)/shape)",
     ),
 }
 _REFUSED = {"delay": "delay<0", "location": "ISERROR(location+0)", "mu": "ISERROR(mu+0)"}
@@ -94,7 +94,7 @@ def refused(family: str) -> str:
 
 def text_of(family: str) -> str:
     """Curve text from the parameters."""
-    pairs = '&", '.join(f'{name}="&_XLS.TEXT({name})' for name in parameters(family))
+    pairs = '&", '.join(f'{name}="&_NATIVE.TEXT({name})' for name in parameters(family))
     return f'"{family}({pairs}&")"'
 
 
@@ -116,7 +116,7 @@ def _read_family(family: str) -> str:
     bound, given = "", []
     for name, default in parameters(family).items():
         label = f'",{name.upper()}="'
-        value, found = f'_XLS.NUMBER(TEXTBEFORE(TEXTAFTER(items,{label}),","))', f"ISNUMBER(FIND({label},items))"
+        value, found = f'_NATIVE.NUMBER(TEXTBEFORE(TEXTAFTER(items,{label}),","))', f"ISNUMBER(FIND({label},items))"
         bound += f"{name},{value if default is None else f'IF({found},{value},{default})'},"
         given.append("1" if default is None else f"IF({found},1,0)")
     read = f"HSTACK(family,{','.join(parameters(family))})"
@@ -136,7 +136,7 @@ def curve_helpers() -> Iterator[NamedLambda]:
                 listed,LEN(items)-LEN(SUBSTITUTE(items,",",""))-1,
                 SWITCH(family,{",".join(map(_read_family, FAMILIES))})),#VALUE!),
             LET(place,MIN({first_letter}),head,TRIM(LEFT(written,place-1)),
-                life,_XLS.NUMBER(IF(RIGHT(head,1)="-",LEFT(head,LEN(head)-1),head)),
+                life,_NATIVE.NUMBER(IF(RIGHT(head,1)="-",LEFT(head,LEN(head)-1),head)),
                 kind,_IOWA.TYPE(MID(written,place,99)),
                 IF(OR(life<=0,kind=""),#VALUE!,HSTACK("IOWA",life,kind)))))""",
         "The family and the parameters of curve text.",
@@ -149,7 +149,7 @@ def curve_helpers() -> Iterator[NamedLambda]:
         "The upper incomplete gamma function times EXP(level) / level ^ order, by Legendre's continued fraction.",
     )
     yield NamedLambda(
-        "_XLS.LN1P",
+        "_NATIVE.LN1P",
         "small",
         "IF(ABS(small)<1E-4,small*(1-small*(1/2-small*(1/3-small/4))),LN(1+small))",
         "LN(1 + small), keeping the digits of a small number.",

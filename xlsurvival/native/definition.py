@@ -16,7 +16,7 @@ _NEWER = (
     r"BETA\.DIST|CHOOSECOLS|CONCAT|GAMMA\.DIST|HSTACK|ISOMITTED|LAMBDA|LET|MAP|NORM\.S\.DIST|NORM\.S\.INV|"
     r"NUMBERVALUE|REDUCE|SEQUENCE|SWITCH|TEXTAFTER|TEXTBEFORE|UNICHAR|XMATCH"
 )
-_WORD = re.compile(rf"{_TEXT}|\[(?P<xlop>[a-z_]+)\]|\b(?P<xlpm>[a-z][a-z_]*)|(?<![\w.])(?P<xlfn>{_NEWER})(?=\()")
+_WORD = re.compile(rf"{_TEXT}|\[(?P<xlop>[a-z_]+)\]|\b(?P<xlpm>_?[a-z][a-z_]*)|(?<![\w.])(?P<xlfn>{_NEWER})(?=\()")
 
 
 def clash(name: str) -> str:
@@ -45,8 +45,16 @@ class NamedLambda:
 
     @property
     def typed(self) -> str:
-        """The formula as it is typed in English Excel, without its equals sign."""
-        formula = f"LAMBDA({self.parameters},{self.body})"
+        """The formula as it is typed in English Excel, without its equals sign.
+
+        A variable that the user never sees gets an underscore, since IronCalc takes it for any defined name like it.
+        """
+        seen = () if self.name.startswith("_") else re.findall(r"\w+", self.parameters)
+
+        def spelled(word: re.Match[str]) -> str:
+            return f"_{word[0]}" if word["xlpm"] and word[0] not in seen else word[0]
+
+        formula = _WORD.sub(spelled, f"LAMBDA({self.parameters},{self.body})")
         return re.sub(rf"({_TEXT})|\s+", lambda match: match[1] or "", formula)
 
     @property

@@ -12,7 +12,7 @@ from scipy import special
 from xlsurvival.core.curves import IOWA_TYPES
 from xlsurvival.core.curves.iowa import pieces_of
 from xlsurvival.core.curves.iowa_constants import OTHER_NAMES
-from xlsurvival.core.numerics.tolerances import LAST_DIGIT, SETTLED
+from xlsurvival.core.numerics.tolerances import LAST_DIGIT, ROUNDING
 from xlsurvival.native.definition import NamedLambda, array, literal
 
 Item = TypeVar("Item", float, str)
@@ -79,7 +79,7 @@ def _density_term(ratio: str, term: Term[str]) -> str:
 
 def surviving(total: str) -> str:
     """The share surviving from the sum of its terms, which rounding leaves a shade off 1 at young ages."""
-    return f"IF({total}>1-{literal(SETTLED)},1,{total})"
+    return f"IF({total}>1-{literal(ROUNDING)},1,{total})"
 
 
 def remaining_life(life: str, area: str, share: str) -> str:

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 from xlsurvival.core.curves import FAMILIES
+from xlsurvival.core.curves.doubts import CALENDAR, LONGEST_IOWA, NONE_LEFT
 from xlsurvival.functions import find
 from xlsurvival.native import curves, iowa
-from xlsurvival.native.definition import NamedLambda
+from xlsurvival.native.definition import NamedLambda, literal
 
 _MEASURES = ("survival", "density", "hazard", "remaining_life", "quantile")
 _CURVE_FUNCTIONS = [f"CURVE_{name.upper()}" for name in ("iowa", *FAMILIES, *_MEASURES)]
@@ -16,32 +17,35 @@ NATIVE_FORMS = {name: name.replace("_", ".", 1) for name in ("IOWA_PS", "IOWA_RL
 
 IOWA_LAMBDAS = tuple(name for name in NATIVE_FORMS.values() if name.startswith("IOWA."))
 
-HELPER_PREFIXES = ("_IOWA.", "_CURVE.", "_XLS.")
+HELPER_PREFIXES = ("_IOWA.", "_CURVE.", "_NATIVE.")
 
 _OF_TYPE = 'curve: a type such as "R2.5", or "~L4" for a stand-in. life: the average life.'
 _OF_TEXT = 'curve: text such as "55-R2.5" or "WEIBULL(scale=28, shape=2)". Leave aging out.'
 
 _GENERAL = (
     NamedLambda(
-        "_XLS.NUMBER",
+        "_NATIVE.NUMBER",
         "given",
-        # Text may hold only the characters of a number, or NUMBERVALUE would read a date. SUM makes one value of an
-        # array of one, which MAP needs.
-        """IF(ISNUMBER(given),SUM(given),LET(written,TRIM(UPPER(CONCAT(given))),
+        # Text may hold only the characters of a number, or NUMBERVALUE would read a date. AND and SUM make one
+        # value of an array of one, which MAP needs.
+        """IF(AND(ISNUMBER(given)),SUM(given),LET(written,TRIM(UPPER(CONCAT(given))),
             rest,REDUCE(written,{"E-","E+","E",".","0","1","2","3","4","5","6","7","8","9"},
                 LAMBDA(left,part,SUBSTITUTE(left,part,""))),
             IF(AND(written<>"",rest=IF(LEFT(written,1)="-","-","")),NUMBERVALUE(written,".",","),#VALUE!)))""",
         "A number, also from text with a decimal point. Anything else is an error.",
     ),
-    NamedLambda("_XLS.TEXT", "number", 'SUBSTITUTE(LOWER(number&""),",",".")', "A number as text, in any region."),
-    NamedLambda("_XLS.ZEROS", "given", "SEQUENCE(ROWS(given),COLUMNS(given),0,0)", "Zeros in the shape of a range."),
+    NamedLambda("_NATIVE.TEXT", "number", 'SUBSTITUTE(LOWER(number&""),",",".")', "A number as text, in any region."),
+    NamedLambda("_NATIVE.ZEROS", "given", "SEQUENCE(ROWS(given),COLUMNS(given),0,0)", "Zeros in the shape of a range."),
+    NamedLambda("_NATIVE.SINGLE", "given", "ROWS(given)*COLUMNS(given)=1", "Whether this is one value, and no range."),
     NamedLambda(
-        "_XLS.SPREAD",
+        "_NATIVE.SPREAD",
         "given,zeros",
-        'IF(zeros=0,IF(given="",IF(ROWS(given)*COLUMNS(given)=1,#VALUE!,""),given))',
-        "A value, row or column repeated to fill a shape. A blank is empty text in a range, and an error alone.",
+        'IF(zeros=0,IF(given="","",given))',
+        "A value, row or column repeated to fill a shape. A blank is empty text.",
     ),
 )
+# A vintage in place of an age would give a believable 0, so it is refused, as the worksheet functions refuse it.
+_LIKE_A_YEAR = "AND(age>={},age<={})".format(*CALENDAR)
 
 
 def _standing_in(
@@ -59,21 +63,24 @@ def _standing_in(
     raw = [each if each == "curve" else f"raw_{each}" for each in used]
     numbers = ""
     for each in (each for each in used if each != "curve"):
-        number = f"_XLS.NUMBER(raw_{each})"
-        numbers += f'{each},IF(raw_{each}="",{defaults[each]},{number}),' if each in defaults else f"{each},{number},"
+        number = f"_NATIVE.NUMBER(raw_{each})"
+        numbers += (
+            f'{each},IF(AND(raw_{each}=""),{defaults[each]},{number}),' if each in defaults else f"{each},{number},"
+        )
     body = f"LET({numbers}IF({refused},#VALUE!,{formula}))"
     yield NamedLambda(f"_{name}", ",".join(raw), body, f"{name} for single values.")
 
     given = [f"{each}_or_blank" if each in defaults else each for each in used]
     blanks = "".join(f'{each}_or_blank,IF(ISOMITTED({each}),"",{each}),' for each in defaults)
-    zeros = "+".join(f"_XLS.ZEROS({each})" for each in given)
-    spread = ",".join(
-        f'IF(zeros=0,IF({each}="","",{each}))' if each not in used else f"_XLS.SPREAD({each},zeros)" for each in given
-    )
+    zeros = "+".join(f"_NATIVE.ZEROS({each})" for each in given)
+    spread = ",".join(f"_NATIVE.SPREAD({each},zeros)" for each in given)
+    # A row that is blank in every range stays blank. One that lacks only some of its inputs is an error.
+    filled = "&".join(f'IF(_NATIVE.SINGLE({each}),"",{each})' for each in given)
+    if defaults:
+        filled += f'&IF(AND({",".join(f"_NATIVE.SINGLE({each})" for each in given if each in used)}),"x","")'
     items = ",".join(f"one_{each}" for each in used)
-    empty = ",".join(f'one_{each}=""' for each in used if each not in defaults)
-    body = f"""LET({blanks}zeros,{zeros},IF(ROWS(zeros)*COLUMNS(zeros)=1,_{name}({",".join(given)}),
-        MAP({spread},LAMBDA({items},IF(OR({empty}),"",_{name}({items}))))))"""
+    body = f"""LET({blanks}zeros,{zeros},IF(_NATIVE.SINGLE(zeros),_{name}({",".join(given)}),
+        MAP({filled},{spread},LAMBDA(filled,{items},IF(filled="","",_{name}({items}))))))"""
     if "aging" in names:
         body = f'IF(IF(ISOMITTED(aging),"",CONCAT(aging))="",{body},#VALUE!)'
     signature = ",".join(f"[{each}]" if each in (*defaults, "aging") else each for each in names)
@@ -84,27 +91,30 @@ def _iowa() -> Iterator[NamedLambda]:
     def of_type(formula: str) -> str:
         return f"LET(kind,_IOWA.TYPE(curve),IF(ISERROR(kind),kind,LET(terms,_IOWA.TERMS(kind),{formula})))"
 
-    forms, refused = curves.FORMS["IOWA"], "OR(life<=0,age<0)"
+    forms, refused = curves.FORMS["IOWA"], f"OR(life<=0,age<0,AND({_LIKE_A_YEAR},life<={LONGEST_IOWA}))"
     yield from _standing_in("IOWA_PS", of_type(forms.survival), refused, _OF_TYPE)
     yield from _standing_in("IOWA_RL", of_type(forms.remaining_life), refused, _OF_TYPE)
     rate = iowa.retirement_rate("surviving", "_IOWA.SURVIVING(terms,(age+width)/life)")
     yield from _standing_in(
         "IOWA_RR",
         of_type(f"LET(surviving,{forms.survival},{rate})"),
-        "OR(life<=0,age<0,width<0)",
+        f"OR({refused},width<0)",
         f"{_OF_TYPE} width: 1 by default, but 0.5 at age 0.",
         {"width": "IF(age=0,0.5,1)"},
     )
-    yield from _standing_in("CURVE_IOWA", '_XLS.TEXT(life)&"-"&_IOWA.TYPE(curve)', "life<=0", _OF_TYPE)
+    yield from _standing_in("CURVE_IOWA", '_NATIVE.TEXT(life)&"-"&_IOWA.TYPE(curve)', "life<=0", _OF_TYPE)
 
 
 def _any_curve() -> Iterator[NamedLambda]:
     for family in FAMILIES:
         defaults = {name: default for name, default in curves.parameters(family).items() if default is not None}
         yield from _standing_in(f"CURVE_{family}", curves.text_of(family), curves.refused(family), "", defaults)
+    yield NamedLambda("_CURVE.SURVIVING", "curve,age", curves.of_any_curve("survival"), "Survival, at any age.")
+    gone = f"_CURVE.SURVIVING(curve,age)*{literal(1 / NONE_LEFT)}<=1,_CURVE.SURVIVING(curve,{LONGEST_IOWA})<=0.5"
     for measure in _MEASURES:
-        refused = "OR(share<0,share>1)" if measure == "quantile" else "age<0"
-        yield from _standing_in(f"CURVE_{measure.upper()}", curves.of_any_curve(measure), refused, _OF_TEXT)
+        refused = "OR(share<0,share>1)" if measure == "quantile" else f"IF({_LIKE_A_YEAR},AND({gone}),age<0)"
+        formula = "_CURVE.SURVIVING(curve,age)" if measure == "survival" else curves.of_any_curve(measure)
+        yield from _standing_in(f"CURVE_{measure.upper()}", formula, refused, _OF_TEXT)
 
 
 @cache

@@ -64,6 +64,12 @@ class Driver:
     def add_sheet(self, name):
         self.document.Sheets.insertNewByName(name, self.document.Sheets.Count)
 
+    def delete_rows(self, sheet, first, count):
+        self.document.Sheets[sheet].Rows.removeByIndex(first - 1, count)
+
+    def insert_rows(self, sheet, first, count):
+        self.document.Sheets[sheet].Rows.insertByIndex(first - 1, count)
+
     def count_dates_from(self, year, month, day):
         self.document.NullDate = uno.createUnoStruct("com.sun.star.util.Date", day, month, year)
 

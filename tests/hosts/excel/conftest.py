@@ -1,4 +1,5 @@
 import sys
+import tempfile
 
 import pytest
 import xlsxwriter
@@ -41,3 +42,13 @@ def excel(running):
 def imported(running):
     """Excel with xlwings' own add-in after "Import Functions", and one empty workbook."""
     return running["imported"].afresh()
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The user's folder. Any scratch folder must be gone by the end."""
+    (scratch := tmp_path / "temp").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    (mine := tmp_path / "mine").mkdir()
+    yield mine
+    assert list(scratch.iterdir()) == []

@@ -22,6 +22,7 @@ FORMAT_1 = "bcf7e0d"
 COLLEAGUE = r"C:\Users\Zoë O'Neil\AppData\Roaming\Microsoft\Excel\XLSTART\xlsurvival.xlam"
 CALL = 'IOWA_PS("SQ",10,B1)'
 LINKED = "'" + COLLEAGUE.replace("'", "''") + f"'!{CALL}"
+BOUND = {name: template for name, template in TEMPLATES.items() if template.needs_addin}
 OURS = ("Notes_to_read", "Cut_short")
 
 
@@ -80,7 +81,7 @@ def as_array_formulas(path, target):
     return target
 
 
-@pytest.mark.parametrize("template", TEMPLATES.values(), ids=TEMPLATES)
+@pytest.mark.parametrize("template", BOUND.values(), ids=BOUND)
 def test_every_template_binds_after_enable_editing_and_gives_its_results(excel, template):
     assert excel.open_as_user(template.path, protected_view=True) == []
     assert (excel.workbook.unbound, excel.workbook.saved) == (set(), True)
@@ -114,7 +115,16 @@ def test_a_workbook_of_the_first_format_binds(excel, name, tmp_path):
     assert excel.workbook.unbound == set()
 
 
-@pytest.mark.parametrize("template", TEMPLATES.values(), ids=TEMPLATES)
+def test_the_calculator_works_in_the_model_and_python_is_not_started(excel):
+    path = TEMPLATES["calculator"].path
+    assert excel.open_as_user(path) == []
+    excel.range("B5", "Curve").vba_set("Value2", "~L3.5")
+    expected = calculate(path, {"Curve_type": "~L3.5"}).rows("Headline")
+    assert first_difference(str(named(excel, "Headline")), str(expected)) is None
+    assert excel.windows.activated == []
+
+
+@pytest.mark.parametrize("template", BOUND.values(), ids=BOUND)
 def test_an_older_excel_binds_the_templates_that_say_so_and_tells_of_the_others(excel, template, tmp_path, monkeypatch):
     without_spills(monkeypatch)
     excel.application.calculation = MANUAL

@@ -2,31 +2,19 @@
 
 import re
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 import openpyxl
 import pytest
-from support.excel import NO, YES
+from support.excel import CANCEL, NO, YES
 from support.plant import write_ledger
 
 from xlsurvival.core.curves import Iowa
 from xlsurvival.hosts.excel import server, study
 from xlsurvival.templates import TEMPLATES
 
-CANCEL = 2
 CURVES = {"Poles": Iowa("R3", 12), "Meters": Iowa("L1", 9)}
-
-
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    """The user's folder. The study's scratch folder must be gone by the end."""
-    (scratch := tmp_path / "temp").mkdir()
-    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
-    (mine := tmp_path / "mine").mkdir()
-    yield mine
-    assert list(scratch.iterdir()) == []
 
 
 def summary(path):

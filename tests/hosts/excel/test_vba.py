@@ -139,5 +139,5 @@ def test_the_ribbon_is_wired_to_the_package_and_to_its_macros(xlam, sources):
     assert len(set(ids)) == len(ids)
     callbacks = re.findall(r"Public Sub (\w+)\(ByVal control As IRibbonControl\)", sources["XlsRibbon"])
     assert set(ribbon.xpath("//@onAction")) == set(callbacks)
-    assert len(callbacks) == 6
+    assert len(callbacks) == 8
     assert ribbon.xpath("//*[@tag]/@label") == ['Curves && <"lives">', "Gone"]

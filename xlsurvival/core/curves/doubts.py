@@ -13,11 +13,11 @@ from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import NotReachedError
 
 # The longest lives that pass for years. Filings give Iowa curves up to 200, for the interim retirements of a station.
-_LONGEST, _LONGEST_IOWA = 150, 250
-_CALENDAR = 1850, 2100
+_LONGEST, LONGEST_IOWA = 150, 250
+CALENDAR = 1850, 2100
 _OLD, _NEAR_CALENDAR = 200, 500
 _FAR_FROM_FIT = 4
-_NONE_LEFT = 1e-30
+NONE_LEFT = 1e-30
 
 
 def typical_life(curve: SurvivorCurve) -> float:
@@ -54,7 +54,7 @@ def years_doubts(curve: SurvivorCurve | str | None, *, interim: bool = False) ->
     """A curve that must be in years, but is too long for that. One of `interim` retirements may be far longer."""
     if not isinstance(curve, SurvivorCurve):
         return
-    longest = (_LONGEST_IOWA if isinstance(curve, Iowa) else _LONGEST) * (2 if interim else 1)
+    longest = (LONGEST_IOWA if isinstance(curve, Iowa) else _LONGEST) * (2 if interim else 1)
     if longest < curve.max_age and (life := typical_life(curve)) > longest:
         yield Caution(
             f"The curve's life of {life:,.0f} is taken as years. If it is in months, days or hours, turn it into "
@@ -73,11 +73,11 @@ def age_doubts(curve: SurvivorCurve, age: ArrayLike, argument: str = "age", *, r
     if not is_old(ages):
         return
     life = typical_life(curve)
-    years = (ages >= _CALENDAR[0]) & (ages <= _CALENDAR[1])
-    if life <= _LONGEST_IOWA and years.any() and not np.any(~years & (ages >= _NEAR_CALENDAR) & (ages < np.inf)):
+    years = (ages >= CALENDAR[0]) & (ages <= CALENDAR[1])
+    if life <= LONGEST_IOWA and years.any() and not np.any(~years & (ages >= _NEAR_CALENDAR) & (ages < np.inf)):
         problem = f"{{:g}} looks like a calendar year, for a life of {life:.4g}. Give the age: the years since then."
         if refuse:
-            require(~years | (curve.survival(np.where(years, ages, 0.0)) > _NONE_LEFT), argument, problem, ages)
+            require(~years | (curve.survival(np.where(years, ages, 0.0)) > NONE_LEFT), argument, problem, ages)
         yield Caution(f"{argument}: {problem.format(ages[years][0])}")
     elif max(10 * life, _OLD) < ages.min() < np.inf:
         yield Caution(

@@ -1,13 +1,16 @@
 """The procedures that the add-in's VBA runs through xlwings' `CallUDF`."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import xlwings as xw
 
 from xlsurvival import CellError, Context, call
 from xlsurvival.core.errors import InputError
-from xlsurvival.hosts.excel import cells, formulas
+from xlsurvival.hosts.excel import cells, formulas, sharing
+from xlsurvival.native import IOWA_LAMBDAS, with_helpers
+from xlsurvival.native.definition import clash
 from xlsurvival.sheet.reasons import WARNING, forget, latest
 
 if TYPE_CHECKING:
@@ -22,6 +25,8 @@ _listening: dict[str, list[tuple[str, Any]]] = {}
 _checks: list["WorkbookCheck"] = []
 # The study that the ribbon has started, until it is over.
 _studies: list["Job"] = []
+# The file to which Excel is saving a workbook that is to be shared.
+_scratch: list[Path] = []
 
 
 def _procedure(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -152,6 +157,33 @@ def stop_study(_: str) -> str:
     """End the study, if one is running."""
     _stop_study()
     return ""
+
+
+@_procedure
+def look_at_target(target: str, original: str) -> Sequence[str]:
+    """Whether a shared copy may be written there."""
+    return sharing.look_at(target, original)
+
+
+@_procedure
+def start_share(ending: str) -> str:
+    """The file to which Excel is to save the workbook."""
+    _scratch[:] = [sharing.scratch_file(ending)]
+    return str(_scratch[0])
+
+
+@_procedure
+def finish_share(name: str, target: str, freeze: bool, failure: str | None) -> str:
+    """Write the shared copy, and say how that went."""
+    if not _scratch:
+        return "Python stopped before the copy was made. Try again."
+    return sharing.share_from(_scratch.pop(), name, target, freeze, failure or "")
+
+
+@_procedure
+def lambdas_to_add(_: str) -> list[Sequence[str]]:
+    """Each name, its formula, its tooltip, and what to say if it is taken. A LAMBDA comes after those that it calls."""
+    return [(each.name, f"={each.typed}", each.tooltip, clash(each.name)) for each in with_helpers(IOWA_LAMBDAS)]
 
 
 def _stop_study() -> None:

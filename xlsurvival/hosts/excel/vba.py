@@ -10,6 +10,7 @@ from xlsurvival.core.limits import INPUT_CELLS
 from xlsurvival.hosts.excel import cells
 from xlsurvival.hosts.excel.machine import SERVER_MODULE, Machine
 from xlsurvival.hosts.excel.wizard import HELP_LENGTH, category, parameter_names
+from xlsurvival.native.definition import SIGNATURE
 from xlsurvival.sheet.registry import Function
 
 _LINE_WIDTH = 400  # VBA allows 1,023 characters on a line and 24 continuations of it
@@ -44,6 +45,7 @@ def modules(machine: Machine, functions: Sequence[Function], templates: Iterable
         "several_areas": cells.SEVERAL_AREAS,
         "too_many_cells": cells.TOO_MANY_CELLS,
         "cell_limit": INPUT_CELLS,
+        "signature": literal(SIGNATURE),
     }
     sources = {
         Path(file.name).stem: Template(file.read_text("ascii")).substitute(values)

@@ -32,6 +32,10 @@ _RIBBON = """<customUI xmlns="http://schemas.microsoft.com/office/2009/07/custom
       onAction="XlsWhyClicked" supertip="Give the selected cell's warnings, or the reason for its error."/>
     <button id="xlsurvivalRepair" label="Repair formulas" size="large" imageMso="RefreshAll"
       onAction="XlsRepairClicked" supertip="Mend formulas that show #NAME? or the path of someone else's add-in."/>
+    <button id="xlsurvivalShare" label="Share a copy" size="large" imageMso="FileSaveAs"
+      onAction="XlsShareClicked" supertip="Save a copy of the workbook for someone who has no add-in."/>
+    <button id="xlsurvivalLambdas" label="Add LAMBDAs" size="large" imageMso="NameManager"
+      onAction="XlsLambdasClicked" supertip="Add IOWA.PS, IOWA.RL and IOWA.RR to the workbook. They need no add-in."/>
     <button id="xlsurvivalHelp" label="Help" size="large" imageMso="Help"
       onAction="XlsHelpClicked" supertip="Explain the functions in the selected cell, and list them all."/>
   </group></tab></tabs></ribbon>

@@ -88,8 +88,8 @@ def _proved(original: Calculation, draft: EditedCopy) -> EditedCopy:
     if cells := differing(original, calculation):
         raise InputError(
             f"The workbook cannot be shared faithfully: {', '.join(map(str, cells[:_MOST_NAMED]))} would show another "
-            "result. It may round a figure that lies on a half, or test one for an exact match. Try --freeze, or send "
-            "the copy of values that xlsurvival recalc --values makes."
+            "result. It may round a figure that lies on a half, or test one for an exact match. To freeze all calls, "
+            "add --freeze. For a copy of values alone, run xlsurvival recalc --values."
         )
     return with_results(calculation, False, lambda formula: True)
 

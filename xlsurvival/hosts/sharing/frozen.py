@@ -24,8 +24,8 @@ def _constant(cell: Scalar) -> str:
 
 
 def _fits_an_array(cell: Scalar) -> bool:
-    """Not every program reads an error in an array constant."""
-    return not isinstance(cell, CellError) and not (isinstance(cell, str) and _is_long(cell))
+    """Not every program reads an error or a quotation mark in an array constant."""
+    return not isinstance(cell, CellError) and not (isinstance(cell, str) and (_is_long(cell) or '"' in cell))
 
 
 def _is_long(text: str) -> bool:

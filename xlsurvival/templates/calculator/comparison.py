@@ -1,7 +1,6 @@
 """The calculator's two curves against an observed life table."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -20,7 +19,7 @@ _HEADERS = (
     "As pasted",
     "Row is used",
     "Age drawn",
-    "Observed",
+    "Share drawn",
     *_CURVES,
     *(f"{name}, squared" for name in _CURVES),
 )
@@ -29,7 +28,7 @@ _HEADERS = (
 def lay_out(book: Book) -> Callable[[], None]:
     """Add the sheets for the reader. What is returned adds their workings, and fills them in."""
     about = "Which of two curves lies closer to the table on the sheet Observed. Every age counts alike."
-    page = book.page("Compare", "Two curves against a life table", about, [36, 13, 13, 2, *[10] * 9])
+    page = book.page("Compare", "Two curves against a life table", about, [32, 17, 17, 2, *[10] * 9])
     page.print_on_one_page()
     page.headers("A5", "Your choices", *(f"{name} curve" for name in _CURVES))
     page.put("A6", "Curve type", "label")
@@ -74,7 +73,7 @@ def _fill_in(book: Book, page: Page, data: Page) -> None:
     sound = pasted.check(
         data, table, "Observed_ages", "Observed_surviving", "Give an age, and a share up to 100%, as numbers."
     )
-    observed, drawn = table.column("Observed"), table.column("Age drawn")
+    observed, drawn = table.column("Share drawn"), table.column("Age drawn")
     rising = f"SLOPE({table.column('As pasted')},{table.column('Age')})>0"
     data.warning(rising, "The shares rise with age. Give the share that survives, not the share retired.")
     data.warning("MAX(Observed_surviving)<0.5*Full_share", "No share reaches 50%. Give the share that survives.")
@@ -106,7 +105,7 @@ def _fill_in(book: Book, page: Page, data: Page) -> None:
         }
         for row, (result, (formula, style)) in enumerate(results.items(), 11):
             book.define(f"{name}_{result}", page.formula(f"{column}{row}", formula, style, "result"))
-        line = replace(workings[name], top=workings[name].top + _ROOM, height=_POINTS)
+        line = workings[name].rows(_ROOM, _POINTS)
         series.append(
             Series(
                 f"={page.reference(f'{column}11')}",
@@ -137,6 +136,10 @@ def _lay_out_differences(page: Page, table: Area, curves: dict[str, ChosenCurve]
     def if_used(formula: str, otherwise: str) -> Callable[[int], str]:
         return lambda row: f"IF(C{{row}}=1,{formula},{otherwise})".format(row=_TOP + row + 1)
 
+    def drawn(formula: str, column: str, start: int) -> Callable[[int], str]:
+        """A chart would draw empty text as 0, so a row that is not used repeats the point before it."""
+        return lambda row: if_used(formula, f"{column}{_TOP + row}" if row else str(start))(row)
+
     def sound(row: int) -> str:
         age, share = f"A{_TOP + row + 1}", f"B{_TOP + row + 1}"
         return pasted.verdict(age, share, f"{age}>=0,{share}>=0,{share}<=Full_share")
@@ -148,8 +151,8 @@ def _lay_out_differences(page: Page, table: Area, curves: dict[str, ChosenCurve]
         "Age": (partial(pasted.item, "Observed_ages"), ONE),
         "As pasted": (partial(pasted.item, "Observed_surviving"), GENERAL),
         "Row is used": (sound, GENERAL),
-        "Age drawn": (if_used("A{row}", "NA()"), ONE),
-        "Observed": (if_used("B{row}/Full_share", "NA()"), PERCENT_TWO),
+        "Age drawn": (drawn("A{row}", "D", 0), ONE),
+        "Share drawn": (drawn("B{row}/Full_share", "E", 1), PERCENT_TWO),
     }
     columns |= {name: (partial(on_curve, name), PERCENT_TWO) for name in curves}
     for name, column in zip(curves, "FG", strict=True):

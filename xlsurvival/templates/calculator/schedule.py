@@ -103,6 +103,7 @@ def _fill_in(book: Book, page: Page, data: Page) -> None:
     sound = pasted.check(data, table, "Vintages", "Costs", remedy)
 
     settings = "AND(ISNUMBER(Study_year),Net_salvage<1,Net_salvage>-2,OR(ISBLANK(Book_reserve),ISNUMBER(Book_reserve)))"
+    CHOSEN.warn(page)
     page.warning(f"NOT({sound})", "The sheet Vintages is empty, or has a row that cannot be used.")
     page.warning(
         f"NOT({settings})", "Give the year and the reserve as numbers, and net salvage as a share, such as -20%."

@@ -1,6 +1,6 @@
 """Places on a sheet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 def position(cell: str) -> tuple[int, int]:
@@ -36,6 +36,10 @@ class Area:
     @property
     def _prefix(self) -> str:
         return "'" + self.sheet.replace("'", "''") + "'!"
+
+    def rows(self, first: int, height: int) -> "Area":
+        """Some of its rows."""
+        return replace(self, top=self.top + first, height=height)
 
     def cell(self, header: str, row: int = 0) -> str:
         """One cell of a column, for use on any sheet. Row -1 is the header."""

@@ -42,8 +42,8 @@ class ChosenCurve:
         return f"SUMPRODUCT((Type_name={self._typed})*Type_number)"
 
     def about(self, column: str) -> str:
-        """What the sheet Types says of it."""
-        return f"IF({self.place}=0,NA(),INDEX({column},{self.place}))"
+        """What the sheet Types says of it, or #N/A."""
+        return f"INDEX({column},MATCH({self.place},Type_number,0))"
 
     @property
     def text(self) -> str:

@@ -75,7 +75,7 @@ def lay_out(book: Book, first: Area, second: Area) -> None:
 
 
 def _rounded_total(table: Area) -> str:
-    return f"SUMPRODUCT(ROUND({table.cell('Retired')}:{table.cell('Retired', len(VINTAGES) - 1).partition('!')[2]},0))"
+    return f"SUMPRODUCT(INT(0.5+{table.cell('Retired')}:{table.cell('Retired', len(VINTAGES) - 1).partition('!')[2]}))"
 
 
 def _compare(page: Page, sections: dict[str, list[PrintedFigure]]) -> None:

@@ -62,6 +62,24 @@ failed:
     MsgBox Err.Description, vbExclamation, "xlsurvival"
 End Sub
 
+Public Sub XlsShareClicked(ByVal control As IRibbonControl)
+    On Error GoTo failed
+    XlsAllowRetry
+    If HasWorkbook() Then XlsShare ActiveWorkbook
+    Exit Sub
+failed:
+    MsgBox Err.Description, vbExclamation, "xlsurvival"
+End Sub
+
+Public Sub XlsLambdasClicked(ByVal control As IRibbonControl)
+    On Error GoTo failed
+    XlsAllowRetry
+    If HasWorkbook() Then XlsAddLambdas ActiveWorkbook
+    Exit Sub
+failed:
+    MsgBox Err.Description, vbExclamation, "xlsurvival"
+End Sub
+
 Public Sub XlsHelpClicked(ByVal control As IRibbonControl)
     Dim selected As String
     Dim table As Variant

@@ -9,9 +9,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from scipy import special
+
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
+from xlsurvival.hosts.headless.library.guards import guarded
 from xlsurvival.hosts.headless.shapes import Contents, Matrix, check_size, flat
 from xlsurvival.hosts.headless.signatures import own
 from xlsurvival.hosts.headless.values import GAP, Failed, checked, operate
@@ -51,6 +54,15 @@ def _gamma(run: Interpreter, number: float) -> Scalar:
         return math.gamma(number)
     except (ValueError, OverflowError):
         return no_answer("GAMMA")
+
+
+@own("BETA.DIST", "nnnlnN")
+def _beta(run: Interpreter, x: float, alpha: float, beta: float, cumulative: bool, *bounds: Any) -> Contents:
+    """Native Iowa formulas are sums of these, and SciPy gives the usual case sooner and to its last digit."""
+    if cumulative and not bounds and 0 <= x <= 1 and alpha > 0 and beta > 0:
+        return float(special.betainc(alpha, beta, x))
+    operands = [x, alpha, beta, cumulative, *(1.0 if bound is None else bound for bound in bounds)]
+    return run.engine.apply("BETA.DIST", guarded("BETA.DIST", operands))
 
 
 def _multiple(name: str, rounding: Callable[[float], int], number: float, step: float) -> Scalar:
