@@ -25,6 +25,7 @@ _TAKE_RANGES = {
     "COUNTA",
     "COUNTIF",
     "INDEX",
+    "MATCH",
     "MAX",
     "MIN",
     "ROWS",
@@ -114,7 +115,10 @@ def _formula_faults(formula, names, plain):
                 yield "nested more than 64 deep"
         elif token.subtype == Token.CLOSE:
             name, first = calls.pop()
-            several = name == "INDEX" and re.search(r",0[,)]", "".join(t.value for t in tokens[first : at + 1]))
+            inside = "".join(t.value for t in tokens[first + 1 : at])
+            while inside != (outer := re.sub(r"\([^()]*\)", "", inside)):
+                inside = outer
+            several = name == "INDEX" and re.search(r",0(,|$)", inside)
         elif token.subtype == Token.TEXT and len(text[1:-1].replace('""', '"')) > 255:
             yield "text longer than 255 characters"
         elif token.subtype == Token.RANGE:

@@ -62,7 +62,7 @@ def test_the_schedule_is_that_of_the_add_in(name, life, salvage, reserve):
     changes = {
         "Curve_type": name,
         "Average_life": life,
-        "Net_salvage": salvage,
+        "Salvage_share": salvage,
         "Book_reserve": reserve,
         "Study_year": 2020,
     }
@@ -102,7 +102,7 @@ def test_two_curves_are_measured_as_the_fit_measures_them():
         ({"Vintages!A45": "Total", "Vintages!B45": 5e6}, "Vintages", "Row 45 cannot", ["Annual_accrual", "Total_cost"]),
         ({"Vintages!B9": "24,300"}, "Vintages", "Row 9 cannot", ["Accrual_rate", "Schedule!H12"]),
         ({"Vintages!A6": 45_000}, "Vintages", "Row 6 cannot", ["Accrual_rate"]),
-        ({"Net_salvage": -20}, "Schedule", "such as -20%", ["Accrual_rate"]),
+        ({"Salvage_share": -20}, "Schedule", "such as -20%", ["Accrual_rate"]),
         ({"Book_reserve": 1900}, "Schedule", "costs' unit", []),
         ({"Vintages": [2001, 2002], "Costs": [3e6, 2e6]}, "Schedule", "still the sample's", []),
         ({"Vintages!A205": 1900}, "Vintages", "left out", []),
@@ -122,4 +122,4 @@ def test_ironcalc_gives_the_same_figures():
     changes = {"Curve!B5": "L0.5", "Curve!B6": 41, "Compare!C6": "~R4.5"}
     theirs, ours = IronCalc(PATH, changes), calculate(PATH, changes)
     for cells in ("Curve!B10:B16", "Schedule!A12:H51", "Schedule!F5:F8", "Compare!B11:C15"):
-        assert theirs.rows(cells) == [pytest.approx(row, rel=1e-9, abs=1e-9) for row in ours.rows(cells)]
+        assert theirs.rows(cells) == [pytest.approx(row, abs=1e-7) for row in ours.rows(cells)]

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from xlsurvival.cli.console import report_and_exit, say
+from xlsurvival.cli.console import list_problems, report_and_exit, say
 from xlsurvival.core.numerics.digits import counted, listed
 
 app = typer.Typer()
@@ -42,6 +42,8 @@ def share(
             f"Frozen: calls in {counted(len(done.frozen), 'formula')}. They no longer follow their inputs, and are "
             f"listed on the sheet {done.sheet}."
         )
+    if done.ties:
+        list_problems(f"Warning: the copy rounds {counted(len(done.ties), 'figure')} the other way:", done.ties)
     if freeze and done.newer:
         say(f"Note: Its other formulas use {listed(done.newer, 'and')}, which Excel 2019 and older lack.", error=True)
     report_and_exit(done.calculation)

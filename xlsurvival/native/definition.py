@@ -5,8 +5,8 @@ Excel refuses a variable that looks like a cell in either style of address, such
 """
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, replace
 
 SIGNATURE = "(xlsurvival)"
 """What each tooltip ends with. It tells our names from a user's."""
@@ -61,6 +61,19 @@ class NamedLambda:
     def stored(self) -> str:
         """The formula with the prefixes that a file gives to variables and to newer functions."""
         return _WORD.sub(lambda word: f"_{kind}.{word[kind]}" if (kind := word.lastgroup) else word[0], self.typed)
+
+    def beside(self, names: Container[str]) -> "NamedLambda":
+        """The same for a workbook with these defined names, in capitals. A parameter like one is set apart from it."""
+        alike = [word for word in re.findall(r"\w+", self.parameters) if word.upper() in names]
+
+        def apart(text: str) -> str:
+            return re.sub(rf"{_TEXT}|\w+", lambda word: word[0] + "_" * (word[0] in alike), text)
+
+        return (
+            self
+            if self.name.startswith("_")
+            else replace(self, parameters=apart(self.parameters), body=apart(self.body))
+        )
 
     @property
     def tooltip(self) -> str:

@@ -73,7 +73,7 @@ def plain(result):
         ("LET(x,2,y,x+1,LAMBDA(z,z*y)(x))", 6),
         ("LAMBDA(x,[y],IF(ISOMITTED(y),x,x+y))(2)&LAMBDA(x,[y],IF(ISOMITTED(y),x,x+y))(2,3)", "25"),
         ("LAMBDA(_xlpm.x,_xlop.y,_xlop.z,_xlfn.ISOMITTED(_xlpm.y)&_xlfn.ISOMITTED(_xlpm.z))(1,,3)", "TRUEFALSE"),
-        ("LAMBDA(x,[y],ISOMITTED(y))(1,Z99)", False),
+        ("LAMBDA(x,[y],ISOMITTED(y))(1,Z99)", "FALSE"),
         (
             "LAMBDA([y],LAMBDA([z],ISOMITTED(z))(y)&LET(y,1,ISOMITTED(y))&MAP(1,LAMBDA(y,ISOMITTED(y))))()",
             "TRUEFALSEFALSE",

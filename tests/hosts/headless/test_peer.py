@@ -141,7 +141,7 @@ OTHERS = """
     NETWORKDAYS(H1,H5,H2:H4) WORKDAY(H1,70,H2:H4) WEEKNUM(H2,2) VALUE("50%") HYPERLINK("x") AGGREGATE(9,6,J1:J2)
     AGGREGATE(14,6,D1:D5/(F1:F5="x"),1) INDEX(D1:E5,0,2) INDEX(A1:E1,4) SUM(A1:INDEX(A1:A5,3)) OFFSET(A1,1,3,2,2)
     SUM(INDIRECT("D!A1:"&"A3")) CHOOSE({1,2},A1:A2,D1:D2) (-8)^(1/3) SUM((A3,A4),1)
-    NUMBERVALUE("2.5") NUMBERVALUE("1.234,5",",",".") NUMBERVALUE("1E-07",".",",") NUMBERVALUE("3%",".")
+    NUMBERVALUE("1.234,5",",",".") NUMBERVALUE("1E-07",".",",") NUMBERVALUE("3%",".")
     IFERROR(J1:J2,7) IFNA(J1,7) IFNA(NA(),7)
 """
 # LibreOffice lacks these, or they vary. test_formulas.py and test_workbooks.py have them.

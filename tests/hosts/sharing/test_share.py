@@ -1,5 +1,6 @@
 """`xlsurvival share` and `xlsurvival lambdas`, on workbooks in the forms that Excel and other programs save."""
 
+import itertools
 import math
 import re
 
@@ -63,7 +64,7 @@ def texts(path, sheet="S"):
         (GOOD.format("{1;2}"), "0.9"),
         (f"IFERROR({GOOD.format(-1)},7)", "IFERROR(#VALUE!,7)"),
         ("IOWA_PS({0,100;200,0},10,A1)", "0.875"),
-        ('CURVE_SURVIVAL("10-O1",A1,{2,0,0,0,0,0})', "0.75"),
+        ('CURVE_SURVIVAL("10-O1",A1,{2,0,0,0,0,1})', "0.75"),
         ('SUM(IOWA_PS("O1",10,A:A))', "SUM(0.875)"),
         ('2^DEPR_SCHEDULE(2021,80,2024,"28-SQ",0,5,"Reserve imbalance")', "2^(-5)"),
     ],
@@ -201,7 +202,7 @@ RULE = (
         ({"A1": '=IOWA_PS("O1",10,[1]Ages!A1)'}, None, "S!A1: It reads another workbook"),
         ({"A1": Raw("><f>MYMACRO(1)</f>"), "B1": f"={GOOD.format('A1')}"}, None, "S!A1: .* no stored value"),
         ({"A1": '=IOWA_PS("O1",10,5)'}, {"S!Iowa.PS": "1"}, "a name Iowa.PS of its own"),
-        ({"A1": "=LEN(CURVE_WEIBULL(10/3,2))"}, None, "S!A1 would show another result"),
+        ({"A1": "=LEN(CURVE_WEIBULL(10/3,2))", "B1": "=ROUND(A1,0)"}, None, "S!A1 would show another result"),
         (Tab({"A1": 1}, after=RULE), None, "the sheet S uses the add-in in a rule"),
         (linked({"A1": '=[1]!IOWA_PS("O1",10,5)'}, ["rival.xlam"]), None, "from rival.xlam, not from xlsurvival"),
         (linked({}, ["xlsurvival.xlam"], {"F": "[1]!IOWA_PS"}), None, "uses the add-in"),
@@ -311,3 +312,30 @@ def test_formulas_that_waited_for_the_lambdas_get_their_values(tmp_path):
     assert "xlsurvival lambdas" in calculate(source).unevaluated[0].reason
     assert add_lambdas(source, source) == [*IOWA_LAMBDAS, "CURVE.SURVIVAL"]
     assert load(source).sheets["S"].formulas[1, 1].stored == {(1, 1): pytest.approx(math.exp(-2))}
+
+
+def test_the_users_names_may_be_those_of_our_variables(tmp_path):
+    with xlsxwriter.Workbook(source := tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["O1", 10, 4, 2, 0, 0, "=IOWA_RR(Curve,Life,Age,Width)"])
+        for row, name in enumerate(("Curve", "Life", "Age", "Width", "Surviving", "Terms"), 1):
+            book.define_name(name, f"=Sheet1!$A${row}")
+    share(source, copy := tmp_path / "copy.xlsx")
+    assert IronCalc(copy, {"A3": 12}).rows("A7") == [[pytest.approx(0.25)]]
+
+
+def test_a_figure_on_an_exact_half_may_round_the_other_way_and_is_then_listed(shared):
+    """Nothing has retired by these ages, so the reserve ratios are odd numbers of 64ths: halves, at five places."""
+    cases = list(itertools.product(["S4", "S5", "S5.5", "S6", "L5"], [0.5, 1.5, 2.5]))
+    cells = {}
+    for row, (name, age) in enumerate(cases, 1):
+        cells |= {
+            f"A{row}": f'=1-IOWA_RL("{name}",32,{age})/32',
+            f"B{row}": f"=ROUND(A{row},5)",
+            f"C{row}": f"=B{row}*9",
+        }
+    done, copy = shared(cells)
+    theirs = calculate(copy)
+    changed = [f"B{row}" for row in range(1, 16) if theirs.value(f"B{row}") != done.calculation.value(f"B{row}")]
+    assert (done.live, [each.cell for each in done.ties]) == (15, changed) and changed
+    assert [row[0] for row in theirs.rows("A:A", done.sheet)][-len(changed) :] == [f"S!{cell}" for cell in changed]

@@ -11,8 +11,8 @@ from xlsurvival.hosts.files.address import box_name, on_sheet
 from xlsurvival.hosts.sharing import share
 from xlsurvival.templates import TEMPLATES
 
-# IronCalc 0.9 has no AGGREGATE and no INDEX(..):INDEX(..), and its ISNUMBER takes one cell of a range. Some templates use
-# those in formulas of their own. In them only the formulas that sharing rewrote are compared, apart from these sheets.
+# IronCalc 0.9 has no AGGREGATE and no INDEX(..):INDEX(..), and its ISNUMBER takes one cell of a range. Some templates'
+# own formulas need those. In them only the formulas that sharing rewrote are compared, apart from these sheets.
 GAPS = {
     "depreciation": ["Workings"],
     "franco": [],

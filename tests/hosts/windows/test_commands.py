@@ -53,6 +53,13 @@ def test_new_and_recalc(xlsurvival, user):
     assert "PASS" in xlsurvival("recalc", "self-check.xlsx", "-o", "李.xlsx", "--show", "Verdict")
 
 
+def test_share_and_lambdas(xlsurvival, user):
+    xlsurvival("new", "what-if", "-o", "Łódź.xlsx", "--force")
+    assert "Still live" in xlsurvival("share", "Łódź.xlsx")
+    assert "IOWA.RR" in xlsurvival("lambdas", "Łódź.shared.xlsx", "-o", "Łódź.shared.xlsx")
+    assert "14.52" in xlsurvival("recalc", "Łódź.shared.xlsx", "--show", "Remaining_life")
+
+
 def test_every_template_recalculates_to_its_stored_results(user, python):
     studies = [template.path for template in TEMPLATES.values() if template.name != "self-check"]
     user.succeed(python, "-c", RECALCULATE, *studies)

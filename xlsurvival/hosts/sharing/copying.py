@@ -21,15 +21,14 @@ from xlsurvival.hosts.headless.interpreter import CallMade, Frame
 from xlsurvival.hosts.headless.save import with_results
 from xlsurvival.hosts.headless.shapes import Region
 from xlsurvival.hosts.headless.syntax import functions_in, plain_name
-from xlsurvival.hosts.sharing import listing, ties
-from xlsurvival.hosts.sharing.agreement import differing
+from xlsurvival.hosts.sharing import attachments, listing
+from xlsurvival.hosts.sharing.agreement import prove
 from xlsurvival.hosts.sharing.frozen import FrozenValues
 from xlsurvival.hosts.sharing.names import define_lambdas, defined, is_our_lambda, remove_names
 from xlsurvival.hosts.sharing.rewriting import FrozenFormula, Rewriter, Unshareable
 from xlsurvival.native import NATIVE_FORMS
 
 _MOST_NAMED = 5
-_CHANGING = {"RAND", "RANDBETWEEN", "NOW", "TODAY"}
 _SINCE_2019 = re.compile(
     "ANCHORARRAY|BYCOL|BYROW|CHOOSECOLS|CHOOSEROWS|DROP|FILTER|HSTACK|LAMBDA|LET|MAKEARRAY|MAP|RANDARRAY|REDUCE|SCAN|"
     "SEQUENCE|SORT|SORTBY|TAKE|TEXTAFTER|TEXTBEFORE|TEXTSPLIT|TOCOL|TOROW|UNIQUE|VSTACK|XLOOKUP|XMATCH"
@@ -44,13 +43,15 @@ class SharedCopy:
         calculation: That of the original, with its warnings and failures.
         live: How many calls became LAMBDAs.
         frozen: The formulas in which a call is frozen.
-        sheet: The sheet that lists those and the warnings, or "" if there was nothing to list.
+        ties: The formulas that round a figure on an exact half the other way.
+        sheet: The sheet that lists all these and the warnings, or "" if there was nothing to list.
         newer: The functions in the copy that Excel 2019 lacks.
     """
 
     calculation: Calculation
     live: int
     frozen: list[FrozenFormula]
+    ties: list[Problem]
     sheet: str
     newer: list[str]
 
@@ -70,28 +71,10 @@ def share(source: str | os.PathLike[str], target: str | os.PathLike[str], freeze
     check_same_kind(source, target)
     assert book.file is not None
     with atomic_output(target) as temporary, book.file.package.reading():
-        ties.check_macros_and_links(book.file, source)
+        attachments.check_macros_and_links(book.file, source)
         sharing = _Sharing(book, book.file, freeze)
-        _proved(sharing.calculation, sharing.draft()).write(temporary)
+        sharing.copy().write(temporary)
     return sharing.done
-
-
-def _proved(original: Calculation, draft: EditedCopy) -> EditedCopy:
-    """The draft with the results of its own formulas, which must be the original's."""
-    book = load(draft.packed())
-    book.remembered = original.book.remembered
-    changing = cache(lambda text: bool(functions_in(text) & _CHANGING))
-    names = "|".join(re.escape(name) for (_, name), text in book.names.items() if changing(text))
-    for formula in book.formulas():
-        formula.held = changing(formula.text) or bool(names and re.search(rf"(?i)\b({names})\b", formula.text))
-    calculation = Calculation(book)
-    if cells := differing(original, calculation):
-        raise InputError(
-            f"The workbook cannot be shared faithfully: {', '.join(map(str, cells[:_MOST_NAMED]))} would show another "
-            "result. It may round a figure that lies on a half, or test one for an exact match. To freeze all calls, "
-            "add --freeze. For a copy of values alone, run xlsurvival recalc --values."
-        )
-    return with_results(calculation, False, lambda formula: True)
 
 
 class _Sharing:
@@ -108,9 +91,19 @@ class _Sharing:
         self._refusals: dict[str, list[str]] = {}
         self._frozen_cells: set[tuple[str, int, int]] = set()
         self._wanted: set[str] = set()
-        self.done = SharedCopy(self.calculation, 0, [], "", [])
+        self.done = SharedCopy(self.calculation, 0, [], [], "", [])
 
-    def draft(self) -> EditedCopy:
+    def copy(self) -> EditedCopy:
+        """The copy, with the results of its own formulas, and its list."""
+        done = self.done
+        calculation, done.ties = prove(self.calculation, self._draft().packed(), self._values.sheet)
+        copy = with_results(calculation, False, lambda formula: True)
+        if (doubts := list(self._doubts())) or done.frozen:
+            done.sheet = listing.free_name(copy.file, "Frozen calls" if done.frozen else "Warnings when shared")
+            listing.add_list(copy, done.sheet, done.frozen, doubts)
+        return copy
+
+    def _draft(self) -> EditedCopy:
         """The copy, with the original's results."""
         book, workbook, done = self._book, self._file.root, self.done
         remove_names(workbook, self._is_unwanted)
@@ -122,12 +115,11 @@ class _Sharing:
         copy = with_results(
             self.calculation, False, lambda one: one.area.box[:2] not in sheets[one.area.sheet].rewritten
         )
-        ties.follow_the_cells(copy, book, self._frozen_cells)
+        attachments.follow_the_cells(copy, book, self._frozen_cells)
         define_lambdas(workbook, (name for name in NATIVE_FORMS.values() if name in self._wanted))
-        if (doubts := list(self._doubts())) or done.frozen:
-            done.sheet = listing.free_name(self._file, "Frozen calls" if done.frozen else "Warnings when shared")
-            listing.add_sheets(copy, workbook, done.sheet, done.frozen, doubts, self._values)
-        ties.cut_links(copy, workbook, book.watched)
+        if self._values.blocks:
+            listing.add_values(copy, self._values)
+        attachments.cut_links(copy, book.watched)
         called = {name for _, formula in formulas_in(copy) for name in functions_in(formula)}
         done.newer = sorted(filter(_SINCE_2019.fullmatch, called))
         return copy
@@ -186,7 +178,7 @@ class _Sharing:
             raise InputError("\n  ".join(["The workbook cannot be shared faithfully.", *lines[:_MOST_NAMED]]))
 
     def _doubts(self) -> Iterator[Problem]:
-        yield from self.calculation.warnings
+        yield from (*self.calculation.warnings, *self.done.ties)
         for problem in self.calculation.unevaluated if self.done.frozen else ():
             reason = f"It was not calculated again, so frozen values may rest on its stored one. {problem.reason}"
             yield replace(problem, reason=reason)

@@ -68,9 +68,9 @@ def _add_styles(copy: EditedCopy) -> dict[str, int]:
 class _NewSheet:
     """A worksheet that is written from the top down."""
 
-    def __init__(self, file: Workbook, styles: dict[str, int], widths: Sequence[int], selected: bool) -> None:
-        space = etree.QName(file.root).namespace
-        self.root, self._styles = etree.Element(etree.QName(space, "worksheet"), nsmap={None: space}), styles  # type: ignore[dict-item]
+    def __init__(self, copy: EditedCopy, widths: Sequence[int], selected: bool) -> None:
+        self._copy, self._styles = copy, _add_styles(copy)
+        self.root = etree.fromstring(f'<worksheet xmlns="{etree.QName(copy.file.root).namespace}"/>')
         _child(_child(self.root, "sheetPr"), "pageSetUpPr", fitToPage=1)
         _child(_child(self.root, "sheetViews"), "sheetView", tabSelected=int(selected), workbookViewId=0)
         columns = _child(self.root, "cols")
@@ -100,7 +100,8 @@ class _NewSheet:
         self.row([text], style).attrib.update({"ht": "32", "customHeight": "1"})
         self._merged.append(box_name((self.last, 1, self.last, self._width)))
 
-    def add_to(self, copy: EditedCopy, workbook: Element, name: str) -> None:
+    def add_as(self, name: str) -> None:
+        copy, workbook = self._copy, self._copy.file.root
         holder = _child(self.root, "mergeCells")
         for box in self._merged:
             _child(holder, "mergeCell", ref=box)
@@ -113,6 +114,7 @@ class _NewSheet:
         key = next(key for key in tabs[0].attrib if key.endswith("}id"))
         tab = _child(tabs, "sheet", name=name, sheetId=max(int(tab.get("sheetId", 0)) for tab in tabs) + 1)
         tab.set(key, copy.add("worksheets/shared.xml", "worksheet", self.root))
+        copy.put(copy.file.part, workbook)
 
 
 def _open_on_the_next_sheet(copy: EditedCopy, workbook: Element) -> None:
@@ -127,18 +129,10 @@ def _open_on_the_next_sheet(copy: EditedCopy, workbook: Element) -> None:
             copy.parts[name] = [changed]
 
 
-def add_sheets(
-    copy: EditedCopy,
-    workbook: Element,
-    name: str,
-    frozen: Sequence[FrozenFormula],
-    doubts: Sequence[Problem],
-    values: FrozenValues,
-) -> None:
-    """Add the list as the sheet `name`, on which the copy then opens, and the sheet of values if there are any."""
-    styles = _add_styles(copy)
-    _open_on_the_next_sheet(copy, workbook)
-    sheet = _NewSheet(copy.file, styles, (26, 24, 34, 80), selected=True)
+def add_list(copy: EditedCopy, name: str, frozen: Sequence[FrozenFormula], doubts: Sequence[Problem]) -> None:
+    """Add the list as the last sheet, on which the copy then opens."""
+    _open_on_the_next_sheet(copy, copy.file.root)
+    sheet = _NewSheet(copy, (26, 24, 34, 80), selected=True)
     sheet.row(["About this copy"], "title")
     if frozen:
         sheet.paragraph(
@@ -161,15 +155,17 @@ def add_sheets(
         sheet.row(["Cell or name", "Frozen function", "Why", "Original formula"], "header")
         for each in frozen:
             sheet.row(each, "text", each.place if re.search(r"![A-Z]{1,3}\d+$", each.place) else "")
-    sheet.add_to(copy, workbook, name)
+    sheet.add_as(name)
 
-    if values.blocks:
-        sheet = _NewSheet(copy.file, styles, [16] * 8, selected=False)
-        sheet.row(["Frozen values"], "title")
-        sheet.paragraph(f"Results too large to stand in a formula. Do not change them. See the sheet {name}.", "text")
-        for top, heading, rows in values.blocks:
-            sheet.last = top - 2
-            sheet.row([heading], "header")
-            for row in rows:
-                sheet.row(row)
-        sheet.add_to(copy, workbook, values.sheet)
+
+def add_values(copy: EditedCopy, values: FrozenValues) -> None:
+    """Add the sheet of results that are too large for a formula."""
+    sheet = _NewSheet(copy, [16] * 8, selected=False)
+    sheet.row(["Frozen values"], "title")
+    sheet.paragraph("Results of frozen calls that are too large to stand in a formula. Do not change them.", "text")
+    for top, heading, rows in values.blocks:
+        sheet.last = top - 2
+        sheet.row([heading], "header")
+        for row in rows:
+            sheet.row(row)
+    sheet.add_as(values.sheet)

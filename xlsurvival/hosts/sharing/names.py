@@ -39,7 +39,8 @@ def remove_names(root: Element, unwanted: Callable[[Element], bool]) -> None:
 
 def define_lambdas(root: Element, names: Iterable[str]) -> None:
     """Add these LAMBDAs and their helpers to a workbook part, in place of any earlier version of them."""
-    wanted = {each.name: each for each in with_helpers(names)}
+    taken = {plain_name(name.get("name", "")) for name in defined(root)}
+    wanted = {each.name: each.beside(taken) for each in with_helpers(names)}
     for name in defined(root):
         if plain_name(name.get("name", "")) in wanted and not is_our_lambda(name):
             raise InputError(clash(name.get("name")))

@@ -33,7 +33,7 @@ _WORKINGS = {
         GENERAL,
     ),
     "Remaining life": ("", TWO),
-    "Base": ("IF({row_is_used}=1,{cost}*(1-Net_salvage),0)", MONEY),
+    "Base": ("IF({row_is_used}=1,{cost}*(1-Salvage_share),0)", MONEY),
     "Theoretical": ("IF({row_is_used}=1,{base}*(1-{remaining_life}/Average_life),0)", MONEY),
     "Ending": (f"IF({{row_is_used}}=1,IF({{remaining_life}}<{literal(ENDING * (1 - NEGLIGIBLE))},1,0),0)", GENERAL),
     "Weight": (f"IF(In_proportion,MAX({{theoretical}},{literal(ROUNDING)}*{{base}}),{{base}})", MONEY),
@@ -70,7 +70,7 @@ def lay_out(book: Book) -> Callable[[], None]:
     page.subject = 'IFERROR(Chosen_curve,"")'
     page.input("A5", "Study year (31 December)", "Study_year", _STUDY_YEAR, rules.YEAR, YEAR)
     salvage = rules.between(-1.999, 0.999, message="Give a share of cost, such as -20% where removal costs more.")
-    page.input("A6", "Net salvage", "Net_salvage", -0.2, salvage, PERCENT)
+    page.input("A6", "Net salvage", "Salvage_share", -0.2, salvage, PERCENT)
     page.input("A7", "Book reserve (optional)", "Book_reserve", _RESERVE, rules.NUMBER, MONEY)
 
     about = "Paste the year in which plant was placed, and its original cost that survives. Leave out any total."
@@ -102,14 +102,16 @@ def _fill_in(book: Book, page: Page, data: Page) -> None:
     remedy = f"Give a year from {_EARLIEST} to the study year, and a cost of 0 or more, both as numbers."
     sound = pasted.check(data, table, "Vintages", "Costs", remedy)
 
-    settings = "AND(ISNUMBER(Study_year),Net_salvage<1,Net_salvage>-2,OR(ISBLANK(Book_reserve),ISNUMBER(Book_reserve)))"
+    settings = (
+        "AND(ISNUMBER(Study_year),Salvage_share<1,Salvage_share>-2,OR(ISBLANK(Book_reserve),ISNUMBER(Book_reserve)))"
+    )
     CHOSEN.warn(page)
     page.warning(f"NOT({sound})", "The sheet Vintages is empty, or has a row that cannot be used.")
     page.warning(
         f"NOT({settings})", "Give the year and the reserve as numbers, and net salvage as a share, such as -20%."
     )
     page.warning(
-        "N(Net_salvage)>=0.6", "Net salvage brings back most of the cost. If removal costs that, make it negative."
+        "N(Salvage_share)>=0.6", "Net salvage brings back most of the cost. If removal costs that, make it negative."
     )
     odd = "OR(Book_reserve<0.01*Theoretical_reserve*(Book_reserve<>0),Book_reserve>1.5*Total_base)"
     page.warning(

@@ -8,7 +8,7 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.functions import catalogue
 from xlsurvival.hosts.files.editing import EditedCopy
 from xlsurvival.hosts.files.links import formulas_in, links_of, renumber_links
-from xlsurvival.hosts.files.package import Element, attribute
+from xlsurvival.hosts.files.package import attribute
 from xlsurvival.hosts.files.xlsx import Workbook, escape, unescape
 from xlsurvival.hosts.headless.book import LoadedBook, other_addins, table_key
 from xlsurvival.hosts.headless.syntax import functions_in
@@ -61,9 +61,9 @@ def follow_the_cells(copy: EditedCopy, book: LoadedBook, frozen: Container[tuple
                 copy.put(part, root)
 
 
-def cut_links(copy: EditedCopy, workbook: Element, watched: Container[str]) -> None:
+def cut_links(copy: EditedCopy, watched: Container[str]) -> None:
     """Write the workbook part without its links to the add-in, once nothing in the copy calls that."""
-    package, file = copy.package, copy.file
+    package, file, workbook = copy.package, copy.file, copy.file.root
     relations, ours = package.relations(file.part), {}
     links = list(workbook.iterfind("{*}externalReferences/{*}externalReference"))
     for number, link in enumerate(links, 1):
