@@ -14,7 +14,7 @@ from xlsurvival.hosts.files.editing import EditedCopy, check_same_kind
 from xlsurvival.hosts.files.links import formulas_in
 from xlsurvival.hosts.files.output import atomic_output
 from xlsurvival.hosts.files.package import Element
-from xlsurvival.hosts.files.xlsx import Workbook, escape
+from xlsurvival.hosts.files.xlsx import Workbook, escape, unescape
 from xlsurvival.hosts.headless import Calculation, Problem
 from xlsurvival.hosts.headless.book import LoadedBook, load, name_key
 from xlsurvival.hosts.headless.interpreter import CallMade, Frame
@@ -100,7 +100,7 @@ class _Sharing:
         copy = with_results(calculation, False, lambda formula: True)
         if (doubts := list(self._doubts())) or done.frozen:
             done.sheet = listing.free_name(copy.file, "Frozen calls" if done.frozen else "Warnings when shared")
-            listing.add_list(copy, done.sheet, done.frozen, doubts)
+            listing.add_list(copy, done.sheet, done.frozen, doubts, live=done.live > 0)
         return copy
 
     def _draft(self) -> EditedCopy:
@@ -147,7 +147,7 @@ class _Sharing:
             home = sheet if sheet in self._book.sheets else None
             frame = Frame(Region(home or next(iter(self._book.sheets)), 1, 1, 1, 1), scope=home or "")
             label = on_sheet(sheet, name.get("name")) if sheet else name.get("name")
-            name.text = escape(self._rewritten(f"The name {label}", name.text, frame, made))
+            name.text = escape(self._rewritten(f"The name {label}", unescape(name.text), frame, made))
 
     def _rewritten(self, place: str, text: str, frame: Frame, made: list[CallMade]) -> str:
         try:

@@ -129,7 +129,9 @@ def _open_on_the_next_sheet(copy: EditedCopy, workbook: Element) -> None:
             copy.parts[name] = [changed]
 
 
-def add_list(copy: EditedCopy, name: str, frozen: Sequence[FrozenFormula], doubts: Sequence[Problem]) -> None:
+def add_list(
+    copy: EditedCopy, name: str, frozen: Sequence[FrozenFormula], doubts: Sequence[Problem], live: bool
+) -> None:
     """Add the list as the last sheet, on which the copy then opens."""
     _open_on_the_next_sheet(copy, copy.file.root)
     sheet = _NewSheet(copy, (26, 24, 34, 80), selected=True)
@@ -140,11 +142,11 @@ def add_list(copy: EditedCopy, name: str, frozen: Sequence[FrozenFormula], doubt
             "change an input, these cells, and every cell that uses them, will be wrong without any sign.",
             "alarm",
         )
-    sheet.paragraph(
-        "This copy needs no add-in. All formulas that are not listed as frozen are live. Those that call a name such "
-        "as IOWA.RL need Microsoft 365 or Excel 2024, and give no warnings. The Name Manager shows their formulas.",
-        "text",
+    lambdas = (
+        " Those that call a name such as IOWA.RL need Microsoft 365 or Excel 2024, and give no warnings. The Name "
+        "Manager shows their formulas."
     )
+    sheet.paragraph(f"This copy needs no add-in. All formulas not listed as frozen are live.{lambdas * live}", "text")
     if doubts:
         sheet.last += 1
         sheet.row(["Cell with a warning", None, None, "The warning, when the copy was made"], "header")

@@ -16,7 +16,9 @@ _TABLE, _CHART = 2, _ROWS + 3
 
 def lay_out(book: Book) -> Callable[[], None]:
     """Add the sheets for the reader. What is returned adds their workings, and fills them in."""
-    page = book.page("Curve", "An Iowa curve", "Change a shaded cell, and everything follows.", [32, 15, 2, *[10] * 10])
+    page = book.page(
+        "Curve", "An Iowa curve", "Pick a type, a life and an age, and everything follows.", [32, 15, 2, *[10] * 10]
+    )
     page.print_on_one_page()
     page.heading("A4", "Your choices")
     page.input("A5", "Curve type", "Curve_type", "R2.5", TYPE_RULE)

@@ -58,7 +58,7 @@ class ChosenCurve:
 
 def lay_out_constants(book: Book) -> None:
     """The sheets Types and Terms, which all workings read by name."""
-    page = book.page("Types", "The Iowa types", "How far each curve is verified.", [8, 9, 9, 8, 11, 24, 130])
+    page = book.page("Types", "The Iowa types", "How far each curve is verified.", [8, 9, 9, 8, 11, 24, 145])
     types: list[list[object]] = []
     terms: list[list[object]] = []
     for number, name in enumerate(IOWA_TYPES, 1):
