@@ -83,8 +83,11 @@ def surviving(total: str) -> str:
 
 
 def remaining_life(life: str, area: str, share: str) -> str:
-    """From the sum of the terms of area, and the share surviving. To some programs a tiny share is not above 0."""
-    return f"IF(SIGN({share})=1,{life}*MAX(0,{area})/{share},0)"
+    """From the sum of the terms of area, and the share surviving. To some programs a tiny share is not above 0.
+
+    Rounding sheds the noise of 15-digit constants, so that an exact 31.5 is exact for the user's own ROUND.
+    """
+    return f"IF(SIGN({share})=1,ROUND({life}*MAX(0,{area})/{share},11),0)"
 
 
 def retirement_rate(before: str, after: str) -> str:

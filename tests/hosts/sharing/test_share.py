@@ -324,18 +324,19 @@ def test_the_users_names_may_be_those_of_our_variables(tmp_path):
     assert IronCalc(copy, {"A3": 12}).rows("A7") == [[pytest.approx(0.25)]]
 
 
-def test_a_figure_on_an_exact_half_may_round_the_other_way_and_is_then_listed(shared):
+def test_ratios_on_an_exact_half_round_as_they_do_with_the_add_in(shared):
     """Nothing has retired by these ages, so the reserve ratios are odd numbers of 64ths: halves, at five places."""
-    cases = list(itertools.product(["S4", "S5", "S5.5", "S6", "L5"], [0.5, 1.5, 2.5]))
-    cells = {}
-    for row, (name, age) in enumerate(cases, 1):
-        cells |= {
-            f"A{row}": f'=1-IOWA_RL("{name}",32,{age})/32',
-            f"B{row}": f"=ROUND(A{row},5)",
-            f"C{row}": f"=B{row}*9",
-        }
+    cases = itertools.product(["S4", "S5", "S5.5", "S6", "SQ"], [0.5, 1.5, 2.5])
+    cells = {f"A{row}": f'=ROUND(1-IOWA_RL("{name}",32,{age})/32,5)' for row, (name, age) in enumerate(cases, 1)}
     done, copy = shared(cells)
-    theirs = calculate(copy)
-    changed = [f"B{row}" for row in range(1, 16) if theirs.value(f"B{row}") != done.calculation.value(f"B{row}")]
-    assert (done.live, [each.cell for each in done.ties]) == (15, changed) and changed
-    assert [row[0] for row in theirs.rows("A:A", done.sheet)][-len(changed) :] == [f"S!{cell}" for cell in changed]
+    assert (done.live, done.ties) == (15, [])
+    assert calculate(copy).rows("A1:A15") == [[0.01563], [0.04688], [0.07813]] * 5
+
+
+def test_a_figure_that_rounds_the_other_way_is_listed_with_both_results(shared):
+    """A ninth, to 15 digits, is a shade too small."""
+    done, copy = shared({"A1": '=PERCENT_GOOD("9-SQ",8,0)*9', "B1": "=INT(A1)", "C1": "=B1*5"})
+    (tie,) = done.ties
+    assert (tie.cell, "gives 0 here but 1 with the add-in" in tie.reason) == ("B1", True)
+    assert ["S!B1", None, None, tie.reason] in calculate(copy).rows("A:D", done.sheet)
+    assert load(copy).sheets["S"].formulas[1, 3].stored == {(1, 3): 0}
