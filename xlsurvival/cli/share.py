@@ -45,7 +45,10 @@ def share(
     if done.ties:
         list_problems(f"Warning: the copy rounds {counted(len(done.ties), 'figure')} the other way:", done.ties)
     if freeze and done.newer:
-        say(f"Note: Its other formulas use {listed(done.newer, 'and')}, which Excel 2019 and older lack.", error=True)
+        say(
+            f"Note: Its other formulas use {listed(done.newer, 'and')}, which Excel 2019 lacks, and Calc may.",
+            error=True,
+        )
     report_and_exit(done.calculation)
 
 

@@ -340,3 +340,10 @@ def test_a_figure_that_rounds_the_other_way_is_listed_with_both_results(shared):
     assert (tie.cell, "gives 0 here but 1 with the add-in" in tie.reason) == ("B1", True)
     assert ["S!B1", None, None, tie.reason] in calculate(copy).rows("A:D", done.sheet)
     assert load(copy).sheets["S"].formulas[1, 3].stored == {(1, 3): 0}
+
+
+def test_freezing_says_what_else_an_older_excel_lacks(command, tmp_path):
+    cells = {"A1": dynamic(GOOD.format("{1;2}"), "A1:A2"), "B1": "=SUM(_xlfn.ANCHORARRAY(A1),_xlfn.SEQUENCE(2))"}
+    (source := tmp_path / "book.xlsx").write_bytes(workbook({"S": cells}))
+    exit_code, _, messages = command("share", source, "--freeze")
+    assert exit_code == 0 and "use SEQUENCE and references to spills (A1#), which Excel 2019 lacks" in messages

@@ -29,8 +29,9 @@ from xlsurvival.hosts.sharing.rewriting import FrozenFormula, Rewriter, Unsharea
 from xlsurvival.native import NATIVE_FORMS
 
 _MOST_NAMED = 5
+_OPERATORS = {"ANCHORARRAY": "references to spills (A1#)", "SINGLE": "the @ sign"}
 _SINCE_2019 = re.compile(
-    "ANCHORARRAY|BYCOL|BYROW|CHOOSECOLS|CHOOSEROWS|DROP|FILTER|HSTACK|LAMBDA|LET|MAKEARRAY|MAP|RANDARRAY|REDUCE|SCAN|"
+    "BYCOL|BYROW|CHOOSECOLS|CHOOSEROWS|DROP|FILTER|HSTACK|LAMBDA|LET|MAKEARRAY|MAP|RANDARRAY|REDUCE|SCAN|"
     "SEQUENCE|SORT|SORTBY|TAKE|TEXTAFTER|TEXTBEFORE|TEXTSPLIT|TOCOL|TOROW|UNIQUE|VSTACK|XLOOKUP|XMATCH"
 )
 
@@ -45,7 +46,7 @@ class SharedCopy:
         frozen: The formulas in which a call is frozen.
         ties: The formulas that round a figure on an exact half the other way.
         sheet: The sheet that lists all these and the warnings, or "" if there was nothing to list.
-        newer: The functions in the copy that Excel 2019 lacks.
+        newer: What the copy uses and Excel 2019 lacks.
     """
 
     calculation: Calculation
@@ -121,7 +122,9 @@ class _Sharing:
             listing.add_values(copy, self._values)
         attachments.cut_links(copy, book.watched)
         called = {name for _, formula in formulas_in(copy) for name in functions_in(formula)}
-        done.newer = sorted(filter(_SINCE_2019.fullmatch, called))
+        done.newer = sorted(
+            _OPERATORS.get(name, name) for name in called if name in _OPERATORS or _SINCE_2019.fullmatch(name)
+        )
         return copy
 
     def _is_unwanted(self, name: Element) -> bool:
