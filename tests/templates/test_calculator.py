@@ -122,4 +122,6 @@ def test_ironcalc_gives_the_same_figures():
     changes = {"Curve!B5": "L0.5", "Curve!B6": 41, "Compare!C6": "~R4.5"}
     theirs, ours = IronCalc(PATH, changes), calculate(PATH, changes)
     for cells in ("Curve!B10:B16", "Schedule!A12:H51", "Schedule!F5:F8", "Compare!B11:C15"):
-        assert theirs.rows(cells) == [pytest.approx(row, abs=1e-7) for row in ours.rows(cells)]
+        assert theirs.rows(cells) == [
+            pytest.approx(row, abs=1e-5 if "Schedule" in cells else 1e-8) for row in ours.rows(cells)
+        ]

@@ -40,7 +40,8 @@ def test_the_two_sets_of_libraries_differ_in_their_default_integer(user, oldest,
 
 
 def test_no_command_is_left_out_here():
-    assert set(get_command(app).commands) == {"addin", "doctor", "eval", "functions", "new", "recalc", "study"}
+    tried = {"addin", "doctor", "eval", "functions", "lambdas", "new", "recalc", "share", "study"}
+    assert set(get_command(app).commands) == tried
 
 
 def test_functions(xlsurvival):

@@ -118,8 +118,10 @@ def _status(page: Page, pages: Sequence[Page], row: int, results: list[str]) -> 
     cut = f'IF(OR({",".join(page.book.cuts)}),"yes","no")'
     page.value(f"A{row + 2}", "A table is too long for its room", cut, GENERAL, "Cut_short")
     notes = "+".join(f"IFERROR(IF(LEN({note.others})>0,1,0),1)" for note in page.book.notes)
-    page.value(f"A{row + 3}", "Notes on the results", notes, "0", "Notes_to_read")
-    page.formula(f"C{row + 3}", 'IF(Notes_to_read>0,"Read them on the sheet Notes.","")', WORDS, "notes")
+    # By the first of these names the add-in knows a workbook whose formulas it must bind.
+    name = "Notes_to_read" if page.book.needs_addin else "Note_count"
+    page.value(f"A{row + 3}", "Notes on the results", notes, "0", name)
+    page.formula(f"C{row + 3}", f'IF({name}>0,"Read them on the sheet Notes.","")', WORDS, "notes")
     row += 4
     checks = [cells for other in pages for cells in other.check_ranges()]
     verdicts = (
