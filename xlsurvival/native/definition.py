@@ -29,6 +29,11 @@ def literal(number: float) -> str:
     return f"{number + 0.0:.15G}"
 
 
+def quoted(text: str) -> str:
+    """Text as a formula holds it."""
+    return '"{}"'.format(text.replace('"', '""'))
+
+
 def array(rows: Iterable[Iterable[object]]) -> str:
     """An array constant of items that are formula text already."""
     return "{" + ";".join(",".join(map(str, row)) for row in rows) + "}"

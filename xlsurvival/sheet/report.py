@@ -22,7 +22,7 @@ from xlsurvival.sheet.spelling import cell_error
 
 ALL, TABLE, SUMMARY, WARNINGS = "all", "Table", "Summary", "Warnings"
 # Excel turns longer text inside an array into #VALUE!, and no cell holds more than the second.
-LONGEST_IN_ARRAY, _LONGEST_IN_CELL = 255, 32_767
+LONGEST_IN_ARRAY, LONGEST_IN_CELL = 255, 32_767
 
 _UNDEFINED = CellError("#N/A", "The data do not give this figure.")
 _INFINITE = CellError("#NUM!", "This figure is infinite, or too large for a cell.")
@@ -40,7 +40,7 @@ def to_cell(value: Any) -> Cell:
         return value + 0.0 if math.isfinite(value) else _UNDEFINED if math.isnan(value) else _INFINITE
     if isinstance(value, SurvivorCurve):
         value = value.text
-        if len(value) > _LONGEST_IN_CELL:
+        if len(value) > LONGEST_IN_CELL:
             value = NoAnswerError("This curve's text is too long for a cell. Use a table with fewer rows.")
     if isinstance(value, XlsurvivalError):
         return cell_error(value, None if value.index is None else f"row {value.index + 1}")
@@ -136,7 +136,7 @@ class Report:
     def pick(self, label: str) -> Any:
         """The rows that go by a label, or its single value."""
         if label in (NOTES, WARNINGS):
-            return " ".join(gravest_first(self.notes) if label == NOTES else warnings_of(self.notes))[:_LONGEST_IN_CELL]
+            return " ".join(gravest_first(self.notes) if label == NOTES else warnings_of(self.notes))[:LONGEST_IN_CELL]
         if label in self.values:
             return _resolved(self.values[label])
         if label in self.columns:

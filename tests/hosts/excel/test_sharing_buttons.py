@@ -7,7 +7,6 @@ import pytest
 from support.excel import CANCEL, NO, YES
 
 from xlsurvival.core.curves import Iowa
-from xlsurvival.hosts.excel import server
 from xlsurvival.hosts.headless import calculate
 from xlsurvival.native import IOWA_LAMBDAS, with_helpers
 
@@ -87,6 +86,6 @@ def test_a_name_of_the_users_own_is_left_alone(excel, name):
 
 def test_if_excel_refuses_one_lambda_none_is_left(excel, monkeypatch):
     taken = with_helpers(IOWA_LAMBDAS)
-    monkeypatch.setattr(server, "with_helpers", lambda _: [*taken, replace(taken[0], name="no such name")])
+    monkeypatch.setattr("xlsurvival.native.with_helpers", lambda _: [*taken, replace(taken[0], name="no such name")])
     assert excel.click("XlsLambdasClicked")[0].startswith("Excel did not take the LAMBDAs, and none was added.")
     assert names(excel) == {}

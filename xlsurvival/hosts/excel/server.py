@@ -8,9 +8,7 @@ import xlwings as xw
 
 from xlsurvival import CellError, Context, call
 from xlsurvival.core.errors import InputError
-from xlsurvival.hosts.excel import cells, formulas, sharing
-from xlsurvival.native import IOWA_LAMBDAS, with_helpers
-from xlsurvival.native.definition import clash
+from xlsurvival.hosts.excel import cells, formulas
 from xlsurvival.sheet.reasons import WARNING, forget, latest
 
 if TYPE_CHECKING:
@@ -162,27 +160,36 @@ def stop_study(_: str) -> str:
 @_procedure
 def look_at_target(target: str, original: str) -> Sequence[str]:
     """Whether a shared copy may be written there."""
-    return sharing.look_at(target, original)
+    from xlsurvival.hosts.excel.sharing import look_at
+
+    return look_at(target, original)
 
 
 @_procedure
 def start_share(ending: str) -> str:
     """The file to which Excel is to save the workbook."""
-    _scratch[:] = [sharing.scratch_file(ending)]
+    from xlsurvival.hosts.excel.sharing import scratch_file
+
+    _scratch[:] = [scratch_file(ending)]
     return str(_scratch[0])
 
 
 @_procedure
 def finish_share(name: str, target: str, freeze: bool, failure: str | None) -> str:
     """Write the shared copy, and say how that went."""
+    from xlsurvival.hosts.excel.sharing import share_from
+
     if not _scratch:
         return "Python stopped before the copy was made. Try again."
-    return sharing.share_from(_scratch.pop(), name, target, freeze, failure or "")
+    return share_from(_scratch.pop(), name, target, freeze, failure or "")
 
 
 @_procedure
 def lambdas_to_add(_: str) -> list[Sequence[str]]:
     """Each name, its formula, its tooltip, and what to say if it is taken. A LAMBDA comes after those that it calls."""
+    from xlsurvival.native import IOWA_LAMBDAS, with_helpers
+    from xlsurvival.native.definition import clash
+
     return [(each.name, f"={each.typed}", each.tooltip, clash(each.name)) for each in with_helpers(IOWA_LAMBDAS)]
 
 

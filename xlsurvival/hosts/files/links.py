@@ -13,7 +13,7 @@ _FORMULA = re.compile(
     | ( \s(?:macro|link|textlink|fmla\w+|linkedCell|listFillRange)=" ) ([^"]+)""",
     re.VERBOSE,
 )
-_LINK = re.compile(r""""(?:[^"]|"")*"|(?<![\w.\]])\[([1-9]\d*)\](?=[\w.:]*!|(?<=\])(?:[^'\[\]]|'')*'!)""")
+_LINK = re.compile(r""""(?:[^"]|"")*"|(?<![\w.\]])\[([1-9]\d*)\](?=[\w.:]*!|(?:[^'\[\]]|'')*'!)""")
 _HOLDS_NONE = re.compile("externallink|sharedstrings|styles|comments|customxml|pivotcache")
 
 

@@ -16,6 +16,8 @@ from xlsurvival.hosts.files.xlsx import Scalar, Workbook, cells, row_number, une
 from xlsurvival.hosts.headless.shapes import Contents, Region
 from xlsurvival.hosts.headless.syntax import plain_name
 
+_STAND_INS = ("_xlfn.", "_xlpm.", "_xlop.")  # names that Excel keeps for its older versions
+
 Columns = dict[int, dict[int, Scalar]]
 """The cells of a sheet that hold something, by column and then by row."""
 
@@ -133,11 +135,10 @@ def load(source: Source) -> LoadedBook:
                 "Turn that off in Excel's advanced options, or recalculate it in Excel."
             )
         book = LoadedBook({name: Sheet(name) for name in file.sheets}, date1904=file.date1904, file=file)
-        book.notes += [*_pivot_tables(file), *other_addins(file)]
+        book.notes += _pivot_tables(file)
+        book.notes += (f"{each}. xlsurvival's own were used in their place." for each in other_addins(file))
         for name in file.root.iterfind("{*}definedNames/{*}definedName"):
-            if not name.get("name", "").startswith(
-                ("_xlfn.", "_xlpm.", "_xlop.")
-            ):  # Excel's stand-ins for its older versions
+            if not name.get("name", "").startswith(_STAND_INS):
                 book.names[name_key(file, name)] = name.text or ""
         count = 0
         for sheet in book.sheets.values():
@@ -174,7 +175,7 @@ def other_addins(file: Workbook) -> Iterator[str]:
         names = [entry.get("name") for entry in entries if entry.get("name") and not entry.get("refersTo")]
         files = [re.split(r"[\\/]", link.target)[-1] for link in file.package.relations(part).values()]
         if (ours := list(filter(find, names))) and files and "xlsurvival" not in files[0].lower():
-            yield f"The workbook takes {', '.join(ours)} from {files[0]}. xlsurvival's own were used in their place."
+            yield f"The workbook takes {', '.join(ours)} from {files[0]}"
 
 
 def table_key(root: Element) -> str:

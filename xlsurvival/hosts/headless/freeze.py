@@ -14,6 +14,7 @@ from xlsurvival.hosts.headless.shapes import Region
 from xlsurvival.hosts.headless.signatures import is_ours
 from xlsurvival.hosts.headless.syntax import functions_in
 from xlsurvival.hosts.headless.worksheet import stored_text
+from xlsurvival.native.definition import array, quoted
 
 _QUOTED = r"'(?:[^']|'')+'"
 _SPILL = re.compile(
@@ -56,14 +57,10 @@ def _frozen(calculation: Calculation, formula: str, sheet: str | None, calls: bo
             rows = calculation.rows(text, sheet)
         except InputError:
             return "#REF!"
-        array = ";".join(",".join(map(_literal, row)) for row in rows)
-        return (
-            "#N/A"
-            if len(array) > limits.FORMULA_CHARACTERS - 2
-            else f"{{{array}}}"
-            if rows[1:] or rows[0][1:]
-            else array
-        )
+        whole = array(map(_literal, row) for row in rows)
+        if len(whole) > limits.FORMULA_CHARACTERS:
+            return "#N/A"
+        return whole if rows[1:] or rows[0][1:] else whole[1:-1]
 
     if calls and any(is_ours(name) for name in functions_in(formula)):
         return fixed(formula)
@@ -72,5 +69,5 @@ def _frozen(calculation: Calculation, formula: str, sheet: str | None, calls: bo
 
 def _literal(cell: Scalar) -> str:
     if isinstance(cell, str):
-        return '"{}"'.format(escape(cell[:255]).replace('"', '""'))
+        return quoted(escape(cell[:255]))
     return str(cell).upper() if isinstance(cell, bool) else stored_text(cell or 0.0)

@@ -1,7 +1,7 @@
 """Write results into a copy of the workbook's own XML, so that all else in it stays as it was."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from xlsurvival.hosts.files.editing import EditedCopy, check_same_kind, serialis
 from xlsurvival.hosts.files.links import links_in_use
 from xlsurvival.hosts.files.output import atomic_output
 from xlsurvival.hosts.files.package import Element
-from xlsurvival.hosts.headless.book import Formula, table_key
+from xlsurvival.hosts.headless.book import table_key
 from xlsurvival.hosts.headless.calculation import Calculation, calculate
 from xlsurvival.hosts.headless.charts import refresh_chart
 from xlsurvival.hosts.headless.freeze import freeze_names, freeze_rules, freeze_table
@@ -58,11 +58,11 @@ def save(calculation: Calculation, source: Path, target: Path, values: bool, kee
     check_same_kind(source, target)
     assert calculation.book.file is not None
     with atomic_output(target) as temporary, calculation.book.file.package.reading():
-        with_results(calculation, values, lambda formula: keep_room).write(temporary)
+        with_results(calculation, values, keep_room).write(temporary)
 
 
-def with_results(calculation: Calculation, values: bool, keep_room: Callable[[Formula], bool]) -> EditedCopy:
-    """A copy of the calculated workbook with its results in it. `keep_room` is asked of each formula."""
+def with_results(calculation: Calculation, values: bool, keep_room: bool) -> EditedCopy:
+    """A copy of the calculated workbook with its results in it. A rewritten formula keeps no spare room."""
     file = calculation.book.file
     assert file is not None
     copy, package = EditedCopy(file), file.package

@@ -11,6 +11,7 @@ from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar, to_serial
+from xlsurvival.sheet.report import LONGEST_IN_CELL
 
 GAP = CellError("#N/A")
 """What NA() gives. An #N/A without a reason was put there on purpose, and is not reported."""
@@ -138,7 +139,7 @@ def operate(symbol: str, date1904: bool, last: bool, left: Scalar, right: Scalar
     if symbol in _COMPARISONS:
         return compare(left, right) in _COMPARISONS[symbol]
     if symbol == "&":
-        if len(text := to_text(left) + to_text(right)) > 32_767:
+        if len(text := to_text(left) + to_text(right)) > LONGEST_IN_CELL:
             raise Failed("#VALUE!", "The text is longer than a cell can hold.")
         return text
     first = to_number(left, date1904)

@@ -1,7 +1,7 @@
 """Put results into the XML of one worksheet, a row at a time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from lxml import etree
 
@@ -10,14 +10,13 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import Box, box_name, enclosing, parse_box
 from xlsurvival.hosts.files.package import Element, is_on
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook, cells, escape, row_number
-from xlsurvival.hosts.headless.book import Formula
 from xlsurvival.hosts.headless.calculation import Calculation
 
 _STORED_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 
 
 def rewrite_sheet(
-    calculation: Calculation, file: Workbook, name: str, values: bool, keep_room: Callable[[Formula], bool]
+    calculation: Calculation, file: Workbook, name: str, values: bool, keep_room: bool
 ) -> tuple[Element, list[bytes]]:
     """The sheet with a comment "rows" in place of its rows, and the text of those. With `values`, no formulas."""
     writer = _Writer(calculation, name, values, keep_room)
@@ -44,7 +43,7 @@ def rewrite_sheet(
 
 
 class _Writer:
-    def __init__(self, calculation: Calculation, name: str, values: bool, keep_room: Callable[[Formula], bool]) -> None:
+    def __init__(self, calculation: Calculation, name: str, values: bool, keep_room: bool) -> None:
         self.values = values
         self.sheet = calculation.book.sheets[name]
         self.column_styles: list[tuple[int, int, str]] = []
@@ -55,7 +54,8 @@ class _Writer:
         for anchor, formula in self.sheet.formulas.items():
             outcome = calculation.outcomes[formula]
             if values or not outcome.kept or anchor in self.sheet.rewritten:
-                roomy = keep_room(formula) and getattr(outcome.values[anchor], "code", "") != "#SPILL!"
+                blocked = getattr(outcome.values[anchor], "code", "") == "#SPILL!"
+                roomy = keep_room and not blocked and anchor not in self.sheet.rewritten
                 box = enclosing([outcome.area.box, formula.area.box]) if roomy else outcome.area.box
                 self.anchors[anchor] = box, outcome.marked
                 for row, column in formula.stored:

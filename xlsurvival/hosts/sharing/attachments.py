@@ -18,8 +18,7 @@ _ADDIN = re.compile(r"xlsurvival[^\\/]*\.xla", re.IGNORECASE)
 
 def check_macros_and_links(file: Workbook, source: Path) -> None:
     """Refuse a workbook whose macros need the add-in, or whose calls are another add-in's."""
-    if note := next(other_addins(file), None):
-        problem = note.rpartition(". xlsurvival")[0]
+    if problem := next(other_addins(file), None):
         raise InputError(
             f'{problem}, not from xlsurvival, so it cannot be shared. If ours are meant, use "Repair formulas".'
         )

@@ -98,7 +98,7 @@ class _Sharing:
         """The copy, with the results of its own formulas, and its list."""
         done = self.done
         calculation, done.ties = prove(self.calculation, self._draft().packed(), self._values.sheet)
-        copy = with_results(calculation, False, lambda formula: True)
+        copy = with_results(calculation, values=False, keep_room=True)
         if (doubts := list(self._doubts())) or done.frozen:
             done.sheet = listing.free_name(copy.file, "Frozen calls" if done.frozen else "Warnings when shared")
             listing.add_list(copy, done.sheet, done.frozen, doubts, live=done.live > 0)
@@ -112,10 +112,7 @@ class _Sharing:
         self._rewrite_names()
         self._refuse_if_need_be()
 
-        sheets = book.sheets
-        copy = with_results(
-            self.calculation, False, lambda one: one.area.box[:2] not in sheets[one.area.sheet].rewritten
-        )
+        copy = with_results(self.calculation, values=False, keep_room=True)
         attachments.follow_the_cells(copy, book, self._frozen_cells)
         define_lambdas(workbook, (name for name in NATIVE_FORMS.values() if name in self._wanted))
         if self._values.blocks:

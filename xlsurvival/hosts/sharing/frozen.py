@@ -5,21 +5,17 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import LAST_ROW, box_name, on_sheet
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.shapes import Contents, Matrix, as_rows, flat, shape
-from xlsurvival.native.definition import array, literal
+from xlsurvival.native.definition import array, literal, quoted
 
 _LONGEST_TEXT = 255  # that a formula can hold in one piece
 _FIRST_ROW = 4
-
-
-def _quoted(text: str) -> str:
-    return '"{}"'.format(text.replace('"', '""'))
 
 
 def _constant(cell: Scalar) -> str:
     if isinstance(cell, CellError):
         return cell.code
     if isinstance(cell, str):
-        return _quoted(cell)
+        return quoted(cell)
     return str(cell).upper() if isinstance(cell, bool) else literal(cell or 0.0)
 
 

@@ -15,8 +15,8 @@ from xlsurvival.hosts.headless import Problem
 from xlsurvival.hosts.headless.worksheet import store
 from xlsurvival.hosts.sharing.frozen import FrozenValues
 from xlsurvival.hosts.sharing.rewriting import FrozenFormula
+from xlsurvival.sheet.report import LONGEST_IN_CELL
 
-_LONGEST_CELL = 32_767
 _MOST_LINKS = 20_000  # Excel allows 65,530
 # Each style's font size, whether it is bold and whether it wraps, and its colour.
 _STYLES = {
@@ -91,7 +91,7 @@ class _NewSheet:
             if value == "":  # a cell with no formula cannot hold empty text in every program
                 _child(cell, "f").text = '""'
             if value is not None:
-                store(cell, value[:_LONGEST_CELL] if isinstance(value, str) else value, constant=value != "")
+                store(cell, value[:LONGEST_IN_CELL] if isinstance(value, str) else value, constant=value != "")
         if link and len(self._links) < _MOST_LINKS:
             self._links[f"A{self.last}"] = link
         return row

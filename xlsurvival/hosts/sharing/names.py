@@ -71,6 +71,6 @@ def add_lambdas(
         define_lambdas(file.root, names)
         copy.put(file.part, file.root)
         if called.intersection(names):
-            copy = with_results(calculate(copy.packed()), False, lambda formula: True)
+            copy = with_results(calculate(copy.packed()), values=False, keep_room=True)
         copy.write(temporary)
     return names

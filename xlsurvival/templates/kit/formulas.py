@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from xlsurvival.functions import find
+from xlsurvival.native.definition import quoted as quoted
 from xlsurvival.sheet.binding import match_up
 
 WARNS = "Warning: "
@@ -53,11 +54,6 @@ def calls_ours(formula: str) -> bool:
 def without(notes: str, warnings: str) -> str:
     """Notes, less the warnings with which they start."""
     return f"TRIM(MID({notes},LEN({warnings})+1,32767))"
-
-
-def quoted(text: str) -> str:
-    """Text as a formula holds it."""
-    return '"{}"'.format(text.replace('"', '""'))
 
 
 def agrees(printed: object, computed: object, decimals: int) -> str:
