@@ -25,7 +25,8 @@ _API = {
     "core.curves.numerical": "standard_deviation:CURVE_STATS",
     "core.depreciation": "plant_ledger:RR_LIFETABLE observed_life_table:RR_LIFETABLE iowa_fit:IOWA_FIT spr_fit:SPR_FIT "
     "Candidates turnover:TURNOVER_LIFE depreciation_schedule:DEPR_SCHEDULE salvage_history:NET_SALVAGE "
-    "retirement_forecast:RETIRE_FORECAST percent_good:PERCENT_GOOD",
+    "retirement_forecast:RETIRE_FORECAST percent_good:PERCENT_GOOD band_fits:RR_BANDS "
+    "compare_accruals:DEPR_COMPARE vintage_remaining_life:DEPR_REMAINING_LIFE",
     "core.doubts": "XlsurvivalWarning",
     "core.errors": "XlsurvivalError InputError NoAnswerError NotReachedError",
     "core.lifetimes": "register_ages:REGISTER_AGES grouped_table:GROUPED_LIFETABLE",

@@ -18,9 +18,10 @@ _MOVES = {
     ("templates.nachlas_", "templates.nachlas."): "figures log paper",
     ("templates.oh_", "templates.oh."): "paper years",
     ("templates.robison_", "templates.robison."): "groups",
-    ("templates.", ""): "study study.accounts study.run",
+    ("templates.", ""): "study study.accounts study.figures study.run",
     ("templates.study.", "study.reading."): "amounts choices headers ledger year",
-    ("templates.study.", "study.report."): "account_sheet figures workbook",
+    ("templates.study.", "study.report."): "account_sheet workbook",
+    ("study.report.", "study."): "figures",
 }
 _MODULES = {
     f"xlsurvival.{old}{name}": f"xlsurvival.{new}{name}"

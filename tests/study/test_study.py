@@ -75,8 +75,18 @@ def test_the_command_writes_a_summary_and_a_sheet_with_a_chart_for_each_account(
     assert "Studied 2 of 2 accounts at 31 December 2020" in result.output
 
     book = openpyxl.load_workbook(out)
-    assert book.sheetnames == ["Summary", "Choices", "364.10", "370"]
-    assert [len(sheet._charts) for sheet in book] == [0, 0, 1, 1]
+    assert book.sheetnames == [
+        "Summary",
+        "Choices",
+        "Rates",
+        "Present and proposed",
+        "Reserves",
+        "Review",
+        "Audit",
+        "364.10",
+        "370",
+    ]
+    assert [len(sheet._charts) for sheet in book] == [0] * 7 + [1, 1]
     assert not any(cell.data_type in "fe" for sheet in book for row in sheet.iter_rows() for cell in row)
     header, *rows = book["Summary"].iter_rows(4, 7, values_only=True)
     poles, meters, total = (dict(zip(header, row, strict=True)) for row in rows)
@@ -267,7 +277,7 @@ def test_long_tables_names_and_curves_are_printed_whole(study, tmp_path):
     assert sum(row[6] for row in schedule if isinstance(row[0], int)) == pytest.approx(account.figure("Total accrual"))
     pages = [0, *(each.id for each in book["a"].row_breaks.brk)]
     assert max(np.diff(pages)) <= 56
-    assert all(cells[top + 1][0] in ("Age", "Vintage") for top in pages[1:])
+    assert all(cells[top + 1][0] in ("Band", "Age", "Vintage") for top in pages[1:])
     assert book["Summary"].column_dimensions["B"].width > len(name)
 
 
@@ -339,16 +349,17 @@ def test_an_unaged_account_goes_by_simulation_and_computed_mortality(study):
     assert accounts["u"].figure("Rate") == pytest.approx(accounts["a"].figure("Rate"), rel=1e-6)
 
 
-def test_an_unaged_account_with_opening_balances_needs_a_chosen_curve(study):
+def test_an_unaged_account_that_opens_with_old_plant(study):
     curve, additions = Iowa("R3", 12), additions_of(1990, 2020)
     opening = [(v, 2015, a * float(curve.survival(2014.5 - v)), "balance") for v, a in additions.items() if v < 2015]
     later = [row for row in ledger_of(curve, additions, 2020) if row[1] >= 2015]
     rows = [HEADER, *((name, *row) for name in "au" for row in opening), *(("a", *row) for row in later)]
     rows += [(name, "", *row[1:]) for name in "ux" for row in later] + [("x", "", *row[1:]) for row in opening]
-    assert "choose one" in study(rows)["u"].problem
+    assert "level additions since 1990" in study(rows)["u"].warnings[0]
     accounts = study(rows, [["Account", "Curve", "Reserve"], *([name, "12-R3", 9000] for name in "aux")])
     assert accounts["u"].figure("Rate") == pytest.approx(accounts["a"].figure("Rate"), rel=1e-6)
-    assert "unknown age" in accounts["x"].problem
+    assert "has no vintages, so the curve spread it" in accounts["x"].warnings[0]
+    assert accounts["x"].figure("Total cost") == pytest.approx(accounts["a"].plant)
 
 
 def test_balances_alone_give_a_schedule(study):
@@ -390,7 +401,7 @@ def test_names_stay_text_and_make_sound_sheets(study, tmp_path):
     study([HEADER, *rows], [["Account", "Name"], ["=1+1", '=HYPERLINK("x")'], ["a/b", "<r>&</r>"]])
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
     assert {cell.value.strip() for (cell,) in book["Summary"]["A5:A15"]} == {*names[:-1], "😀?"}
-    assert all(len(sheet._charts) == 1 for sheet in book.worksheets[2:])
+    assert all(len(sheet._charts) == 1 for sheet in book.worksheets[-len(names) :])
     assert faults(tmp_path / "out.xlsx") == []
     with zipfile.ZipFile(tmp_path / "out.xlsx") as package:
         assert not any(b"<f>" in package.read(part) for part in package.namelist() if "worksheets/sheet" in part)

@@ -23,19 +23,34 @@ def _header(column: str, more: str = "") -> Any:
 def study(
     ledger: Annotated[
         Path,
-        typer.Argument(help="A CSV file or workbook with Account, Vintage, Year, Amount and Kind.", readable=False),
+        typer.Argument(
+            help="A CSV file or workbook: a transaction ledger, an asset register, vintage balances or yearly totals.",
+            readable=False,
+        ),
     ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The .xlsx workbook to write.", readable=False)],
     choices: Annotated[
         Path | None,
-        typer.Option(help="A table of each account's Curve, Net salvage and Book reserve.", readable=False),
+        typer.Option(
+            help="A table of each account's Curve, Net salvage and Book reserve, or a filed summary table.",
+            readable=False,
+        ),
     ] = None,
+    compare: Annotated[
+        Path | None, typer.Option(help="Proposed choices. The change from --choices is shown by cause.", readable=False)
+    ] = None,
+    curves: Annotated[
+        Path | None, typer.Option(help="Your firm's tables of curves, such as L4, R5 and O2 to O4.", readable=False)
+    ] = None,
+    live: Annotated[
+        bool, typer.Option("--live", help="Write the schedules and the summary as formulas that need no add-in.")
+    ] = False,
     options: Annotated[
         list[str] | None,
         typer.Option(
             "--options",
             metavar="TEXT",
-            help='Options of RR_LIFETABLE, IOWA_FIT and DEPR_SCHEDULE, such as "study_year=2024; procedure=ELG".',
+            help='Such as "company=Example Power; study_year=2024; pool=account; procedure=ELG".',
         ),
     ] = None,
     sheet: Annotated[
@@ -46,7 +61,10 @@ def study(
     vintage: Annotated[str | None, _header("vintage", ', or "none"')] = None,
     year: Annotated[str | None, _header("year")] = None,
     amount: Annotated[str | None, _header("amount")] = None,
-    kind: Annotated[str | None, _header("kind")] = None,
+    kind: Annotated[str | None, _header("kind", ', or "none"')] = None,
+    retired: Annotated[str | None, _header("retired", ", which makes the file a register")] = None,
+    company: Annotated[str | None, _header("company", ', or "none" to merge the companies')] = None,
+    location: Annotated[str | None, _header("location", ', or "none" to merge the locations')] = None,
     encoding: Annotated[
         str | None,
         typer.Option(
@@ -65,8 +83,9 @@ def study(
     from rich import progress as bars
     from rich.console import Console
 
-    from xlsurvival.sheet.spelling import spelled
     from xlsurvival.study import Progress, curve_label, run_study
+    from xlsurvival.study.figures import is_stand_in
+    from xlsurvival.study.reading.settings import worded
 
     console = Console(stderr=True)
     columns = (
@@ -93,6 +112,7 @@ def study(
                     print(f"{task.description}, {count}", file=lines)
 
     named = {"account": account, "vintage": vintage, "year": year, "amount": amount, "kind": kind}
+    named |= {"retired": retired, "company": company, "location": location}
     with display, warnings.catch_warnings(action="ignore", category=XlsurvivalWarning):  # they are printed below
         found = run_study(
             ledger,
@@ -103,11 +123,15 @@ def study(
             headers={column: header for column, header in named.items() if header is not None},
             encoding=encoding,
             progress=Bar(),
+            curves=curves,
+            compare=compare,
+            live=live,
         )
     width = min(max(len(each.name) for each in found.accounts), 40)
     for each in found.accounts:
         if (rate := each.figure("Rate")) is not None:
-            remark = each.basis.lower() + (", with warnings" if each.warnings else ", with notes" * bool(each.notes))
+            remark = each.basis.lower() + ", a stand-in" * is_stand_in(each.curve)
+            remark += ", with warnings" if each.warnings else ", with notes" * bool(each.notes)
             say(f"{each.name:<{width}}  {each.plant:>17,.0f}  {rate:>7.2%}  {curve_label(each.curve):<9}  {remark}")
     for warning in found.warnings:
         say(f"Warning: {warning}", error=True)
@@ -115,13 +139,14 @@ def study(
         if note not in found.warnings:
             say(f"Note: {note}", error=True)
     for each in found.accounts:
-        for note in map(spelled, each.schedule.notes if each.schedule else ()):
+        for note in map(worded, each.schedule.notes if each.schedule else ()):
             if note not in each.warnings:
                 say(f"Note on {each.name}: {note}", error=True)
     failed = [each for each in found.accounts if each.problem]
     for each in failed:
         say(f"{each.name} has no rate. {each.problem}", error=True)
     done = len(found.accounts) - len(failed)
+    say(f"Read {ledger.name} as {found.shape}.")
     say(f"Studied {done} of {len(found.accounts)} accounts at 31 December {found.year} and wrote {output}.")
     if failed:
         raise typer.Exit(ACCOUNTS_FAIL)

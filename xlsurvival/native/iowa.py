@@ -5,17 +5,22 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
 from scipy import special
 
-from xlsurvival.core.curves import IOWA_TYPES
+from xlsurvival.core.checks import Floats
+from xlsurvival.core.curves import IOWA_TYPES, Tabulated
 from xlsurvival.core.curves.iowa import pieces_of
 from xlsurvival.core.curves.iowa_constants import OTHER_NAMES
 from xlsurvival.core.numerics.tolerances import LAST_DIGIT, ROUNDING
 from xlsurvival.native.definition import NamedLambda, array, literal
 
 Item = TypeVar("Item", float, str)
+RANGED = "Terms_"  # how the name of a range starts that holds one constant of every term
+_NODES, _NODE_STEP = 96, 1 / 32
 
 
 class Term(NamedTuple, Generic[Item]):
@@ -52,8 +57,21 @@ def terms(name: str) -> tuple[Term[float], ...]:
     return tuple(found)
 
 
+def table_terms(table: Tabulated) -> tuple[Term[float], ...]:
+    """The terms of a table: each straight line of it is a uniform distribution."""
+    ratios, shares = (table.ages / table.average_life).tolist(), table.shares.tolist()
+    lines = zip(pairwise(ratios), pairwise(shares), strict=True)
+    return tuple(Term(top - foot, 1.0, 1.0, *ends, *ends, 0.0, 0.0) for ends, (top, foot) in lines if top > foot)
+
+
+def _from(ratio: str, term: Term[str]) -> str:
+    """The later of an age and a term's start. Where `term` is ranges, MAX would make them one."""
+    ranged = term.start.startswith(RANGED)
+    return f"IF({ratio}>{term.start},{ratio},{term.start})" if ranged else f"MAX({ratio},{term.start})"
+
+
 def _to_go(ratio: str, term: Term[str]) -> str:
-    return f"({term.high}-MAX({ratio},{term.start}))/({term.high}-{term.low})"
+    return f"({term.high}-{_from(ratio, term)})/({term.high}-{term.low})"
 
 
 def surviving_term(ratio: str, term: Term[str]) -> str:
@@ -75,6 +93,30 @@ def _density_term(ratio: str, term: Term[str]) -> str:
     powers = f"to_go^({alpha}-1)*IF({beta}=1,1,(1-to_go)^({beta}-1))"
     scale = f"{term.weight}*EXP(GAMMALN({alpha}+{beta})-GAMMALN({alpha})-GAMMALN({beta}))/({term.high}-{term.low})"
     return f"IF(OR({ratio}<{term.start},{ratio}>={term.end}),0,LET(to_go,{_to_go(ratio, term)},{scale}*{powers}))"
+
+
+def unaccrued_term(ratio: str, cut: str, term: Term[str], nodes: tuple[str, str, str]) -> str:
+    """A term's part of the integral of (1 - ratio / t) dF(t) up to `cut`, which equal life groups have yet to accrue.
+
+    `term` is columns, and `nodes` the three rows of `quadrature_nodes`, so this is a table to be summed.
+    """
+    along, rest, weight = nodes
+    first, last = _from(ratio, term), f"IF({cut}<{term.end},{cut},{term.end})"
+    width, span = f"({last}-{first})", f"({term.high}-{term.low})"
+    to_go, gone = f"({term.high}-{last}+{width}*{rest})/{span}", f"({first}-{term.low}+{width}*{along})/{span}"
+    scale = f"GAMMALN({term.alpha}+{term.beta})-GAMMALN({term.alpha})-GAMMALN({term.beta})"
+    density = f"{term.weight}*EXP({scale}+({term.alpha}-1)*LN({to_go})+({term.beta}-1)*LN({gone}))/{span}"
+    return f"IF({width}>0,{weight}*{width}*{density}*(1-{ratio}/({first}+{width}*{along})),0)"
+
+
+def quadrature_nodes() -> tuple[Floats, Floats, Floats]:
+    """Points from 0 to 1, their distances from 1, and their weights, by the tanh-sinh rule.
+
+    A formula cannot refine its panels as the core does. This rule needs none, though a density has a root at each end.
+    """
+    steps = np.arange(-_NODES, _NODES + 1) * _NODE_STEP
+    along, rest = special.expit(np.pi * np.sinh(steps)), special.expit(-np.pi * np.sinh(steps))
+    return along, rest, _NODE_STEP * np.pi * np.cosh(steps) * along * rest
 
 
 def surviving(total: str) -> str:

@@ -1,32 +1,47 @@
-"""The study of one account, by the worksheet functions themselves."""
+"""One group of a study, which users call an account; and the first step with it, which is to roll its ledger."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from xlsurvival.core.curves import SurvivorCurve
-from xlsurvival.core.curves.doubts import choice_doubts
-from xlsurvival.core.depreciation import PlantLedger
-from xlsurvival.core.depreciation.account import AccountRows, simulated_additions
-from xlsurvival.core.depreciation.search import AT_LIMIT
-from xlsurvival.core.doubts import gravest_first, warnings_of
-from xlsurvival.core.errors import OUT_OF_RANGE, InputError, NoAnswerError, XlsurvivalError
-from xlsurvival.functions.depreciation.ledger import RR_LIFETABLE, LedgerOptions
-from xlsurvival.functions.depreciation.lives import IOWA_FIT, SPR_FIT, IowaFitOptions, SprOptions
-from xlsurvival.functions.depreciation.rates import DEPR_SCHEDULE, NET_SALVAGE, ScheduleOptions
-from xlsurvival.sheet.reading.curve_text import curve_notes
+from xlsurvival.core.depreciation import AccrualComparison, IowaFit, PlantLedger, Schedule, SprFit
+from xlsurvival.core.depreciation.account import AccountRows
+from xlsurvival.core.doubts import Caution, warnings_of
+from xlsurvival.core.errors import OUT_OF_RANGE, InputError, XlsurvivalError
+from xlsurvival.functions.depreciation.ledger import CODE_OPTIONS, LedgerOptions, ledger_report
+from xlsurvival.functions.depreciation.rates import NET_SALVAGE
 from xlsurvival.sheet.report import Report
-from xlsurvival.sheet.spelling import spelled
-from xlsurvival.study.reading.choices import Choice, options_for
+from xlsurvival.study.reading.choices import Choice
+from xlsurvival.study.reading.curves import NOT_DEPRECIABLE
+from xlsurvival.study.reading.groups import Group
+from xlsurvival.study.reading.settings import options_for
 
 CHOSEN, FITTED = "Chosen", "Statistical best fit"
 
 
-@dataclass
+@dataclass(eq=False)
 class Account:
-    """As much of an account's study as could be made. `problem` says why there is no rate."""
+    """As much of a group's study as could be made. `problem` says why there is no rate.
+
+    Attributes:
+        choice: All that is chosen for it, by its own row and by wider ones.
+        settings: The same, over the study's options.
+        pool: The groups whose records its life analysis rests on, if there are several.
+        ranking: The fit of which `fit` is the worksheet's view.
+        no_fit: Why the best fit cannot serve as its curve.
+        terms: The arguments of `depreciation_schedule`.
+        accruals: The schedule of which `schedule` is the worksheet's view.
+        reserve: Its book reserve, or its share of a wider one.
+        reserve_row: The row that gives that reserve, if it is shared.
+        accrual_range: The lowest and the highest accrual, each with its curve, among the curves that fit about alike.
+        proposal: The same group under the second set of choices.
+        stakes: For a warning that is not about the whole accrual, the part of it that is.
+    """
 
     name: str
     choice: Choice
@@ -41,11 +56,39 @@ class Account:
     discrepancies: list[list[Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     problem: str = ""
+    rows: AccountRows | None = None
+    ledger: PlantLedger | None = None
+    pool: list["Account"] = field(default_factory=list, repr=False)
+    ranking: IowaFit | SprFit | None = None
+    no_fit: str = ""
+    bands: Report | None = None
+    terms: dict[str, Any] = field(default_factory=dict)
+    accruals: Schedule | None = None
+    reserve: float | None = None
+    reserve_row: Choice | None = None
+    accrual_range: tuple[tuple[float, SurvivorCurve], ...] = ()
+    proposal: "Account | None" = None
+    comparison: AccrualComparison | None = None
+    stakes: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def group(self) -> Group:
+        return self.choice.scope
+
+    @property
+    def chosen(self) -> SurvivorCurve | None:
+        curve = self.settings.get("curve")
+        return curve if isinstance(curve, SurvivorCurve) else None
+
+    @property
+    def exemption(self) -> str:
+        """Why it accrues nothing, if the choices say that it is non-depreciable or fully accrued."""
+        return words if isinstance(words := self.settings.get("curve"), str) else ""
 
     @property
     def basis(self) -> str:
         """Whose curve it is."""
-        return "" if self.curve is None else CHOSEN if "curve" in self.settings else FITTED
+        return self.exemption or ("" if self.curve is None else CHOSEN if self.chosen else FITTED)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -54,94 +97,65 @@ class Account:
 
     @property
     def best_fit(self) -> SurvivorCurve | None:
-        return self.fit.values["Curve"] if self.fit else None
+        return self.ranking.curve if self.ranking else None
+
+    @property
+    def net_salvage(self) -> float:
+        return self.accruals.net_salvage if self.accruals else float(self.settings.get("net_salvage", 0.0))
 
     def figure(self, label: str) -> float | None:
-        """One result of the schedule, if it has it."""
+        """One result of the schedule, if it has it. Plant that is exempt has a rate of 0."""
+        if self.exemption and self.plant is not None and not self.problem:
+            base = 0.0 if self.exemption == NOT_DEPRECIABLE else self.plant * (1 - self.net_salvage)
+            nothing = label.endswith(("accrual", "accruals", "ate"))
+            return 0.0 if nothing else base if label == "Total theoretical reserve" else None
         value = self.schedule.values[label] if self.schedule else None
         return None if value is None or isinstance(value, XlsurvivalError) else float(value)
 
+    def warn(self, warning: str, stake: float | None = None) -> None:
+        self.notes.append(Caution(warning))
+        self.stakes |= {} if stake is None else {warning: abs(stake)}
 
-def study_account(rows: AccountRows, choice: Choice, settings: Mapping[str, Any]) -> Account:
-    """Study one account. Nothing that is wrong with its data is raised."""
-    account = Account(rows.name, choice, {**settings, **choice.values}, problem=rows.problem or choice.problem)
-    account.notes += rows.notes
-    try:
-        if not account.problem:
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Nothing that is wrong with its data is raised: it becomes the account's problem."""
+        try:
             with np.errstate(all="ignore"):
-                _study(account, rows)
-    except XlsurvivalError as error:
-        account.problem = error.problem
-    except ArithmeticError:
-        account.problem = OUT_OF_RANGE
+                yield
+        except XlsurvivalError as error:
+            self.problem = self.problem or error.problem
+        except ArithmeticError:
+            self.problem = self.problem or OUT_OF_RANGE
+
+
+def open_account(rows: AccountRows, choice: Choice, settings: Mapping[str, Any]) -> Account:
+    """Roll a group's ledger forward. A fault in its choices does not keep its plant from being known."""
+    account = Account(rows.name, choice, {**settings, **choice.values}, notes=list(rows.notes), rows=rows)
+    account.problem = rows.problem
+    if not rows.problem:
+        with account.attempt():
+            _roll(account, rows)
     if account.problem and not account.aged:  # an unaged ledger is rolled forward as one vintage, older than its rows
-        account.problem = account.problem.replace(f"Vintage {rows.year.min() - 1:.0f} does", "The account does")
+        account.problem = re.sub(r"^Vintage \d+ does", "The account does", account.problem)
         account.discrepancies = [[None, *row[1:]] for row in account.discrepancies]
-    account.problem, account.notes = spelled(account.problem), list(gravest_first(map(spelled, account.notes)))
+    account.problem = account.problem or choice.problem
     return account
 
 
-def _study(account: Account, rows: AccountRows) -> None:
-    options = options_for(LedgerOptions, account.settings)
-    account.aged = rows.is_aged()
+def _roll(account: Account, rows: AccountRows) -> None:
     # The kinds have been read by now, so the ledger's own codes must not be laid over them again.
-    options = replace(options, **dict.fromkeys(set(options.codes().values()), ""))  # type: ignore[arg-type]
-    whole = rows if account.aged else rows.as_one_vintage()
+    options = options_for(LedgerOptions, {**account.settings, **dict.fromkeys(CODE_OPTIONS, "")})
+    account.aged = rows.is_aged()
+    columns = (rows if account.aged else rows.as_one_vintage()).columns()
     try:
-        ledger = options.ledger(*whole.columns(), any_gap=False)
+        ledger = account.ledger = options.ledger(*columns)
     except InputError:
-        account.discrepancies = RR_LIFETABLE(*whole.columns(), "Discrepancies", options).pick("Discrepancies")[1:]
+        found = ledger_report(options.ledger(*columns, any_gap=True), "Discrepancies", options)
+        account.discrepancies = found.pick("Discrepancies")[1:]
         raise
     account.plant = float(ledger.balance[-1])
-    account.notes += ledger.notes if account.aged else ()
+    # Of an unaged ledger's notes, only those on the gaps in it make sense.
+    account.notes += [note for note in ledger.notes if account.aged or "does not roll" in note]
     if experienced := rows.salvage_years(ledger):  # it is shown, and never used
         account.salvage = NET_SALVAGE(*experienced)
         account.notes += account.salvage.notes
-
-    no_fit = ""
-    try:
-        _fit_aged(account, rows, options) if account.aged else _fit_unaged(account, ledger)
-    except XlsurvivalError as error:
-        no_fit = error.problem
-    if account.fit and AT_LIMIT in account.fit.columns["Remark"][0]:
-        no_fit = "The best life is at the limit of the search."
-    if "curve" in account.settings and account.fit:  # the rate does not rest on the best fit, nor on doubts of it
-        doubts = set(account.fit.notes) - set(account.table.notes if account.table else ())
-        account.notes = [str(note) if note in doubts else note for note in account.notes]
-    if not account.plant:
-        account.notes.append("No plant is in service, so there is nothing to accrue.")
-        return
-    if no_fit and "curve" not in account.settings:
-        raise NoAnswerError(f"No curve could be fitted, so choose one. {no_fit}")
-    account.notes += [f"No curve could be fitted. {no_fit}"] if no_fit else []
-    curve = account.curve = account.settings.get("curve") or account.best_fit
-    assert curve is not None
-    account.notes += choice_doubts(curve, account.best_fit) if account.fit and not account.fit.notes else ()
-
-    vintages, costs, notes = (*ledger.survivors(), ()) if account.aged else rows.computed_survivors(ledger, curve)
-    account.notes += notes
-    salvage, reserve = account.settings.get("net_salvage", 0.0), account.settings.get("book_reserve")
-    year, rules = int(ledger.year[-1]), options_for(ScheduleOptions, account.settings)
-    account.schedule = DEPR_SCHEDULE(vintages, costs, year, curve, salvage, reserve, None, rules)
-    account.notes += [*curve_notes(curve), *account.schedule.notes]
-
-
-def _fit_aged(account: Account, rows: AccountRows, options: LedgerOptions) -> None:
-    table = account.table = RR_LIFETABLE(*rows.columns(), None, options)
-    account.notes += table.notes
-    points = (table.columns[label] for label in ("Age", "Surviving", "Exposures"))
-    account.fit = IOWA_FIT(
-        next(points), next(points), next(points), None, options_for(IowaFitOptions, account.settings)
-    )
-    account.notes += account.fit.notes
-
-
-def _fit_unaged(account: Account, ledger: PlantLedger) -> None:
-    account.notes.append(
-        "Retirements have no vintages, so curves were ranked by the simulated plant record and the plant was aged "
-        "by computed mortality."
-    )
-    added, notes = simulated_additions(ledger)
-    account.notes += notes
-    account.fit = SPR_FIT(ledger.year, added, ledger.balance, None, options_for(SprOptions, account.settings))
-    account.notes += account.fit.notes

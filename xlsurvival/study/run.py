@@ -1,26 +1,32 @@
 """From a ledger file to a finished workbook."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from xlsurvival.core.depreciation.kinds import meanings
-from xlsurvival.core.doubts import Caution, gravest_first, issue, prefixed, warnings_of
+from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.depreciation.kinds import ignored_plant, meanings
+from xlsurvival.core.doubts import Caution, gravest_first, issue
 from xlsurvival.core.errors import InputError
-from xlsurvival.core.frames import Framed
 from xlsurvival.functions.depreciation.ledger import LedgerOptions
 from xlsurvival.hosts.files import atomic_output, detect_format, is_text_file
-from xlsurvival.sheet.reading.cells import shown
-from xlsurvival.study.accounts import Account, study_account
-from xlsurvival.study.reading.choices import Choice, as_number, choice_for, options_for, read_choices, read_settings
-from xlsurvival.study.reading.headers import ledger_tables
-from xlsurvival.study.reading.ledger import NO_ACCOUNT, LedgerReader
-from xlsurvival.study.reading.year import study_year
-from xlsurvival.study.report.figures import figures
+from xlsurvival.sheet.reading.cells import Reading, shown
+from xlsurvival.study import checks
+from xlsurvival.study.accounts import Account, open_account
+from xlsurvival.study.lives import analyse, pools
+from xlsurvival.study.matching import Matching, match
+from xlsurvival.study.rates import propose, reserve_rows, set_range, set_rates
+from xlsurvival.study.reading.choices import Choice, read_choices
+from xlsurvival.study.reading.curves import NOT_DEPRECIABLE, read_curves
+from xlsurvival.study.reading.groups import order
+from xlsurvival.study.reading.headers import unused_note
+from xlsurvival.study.reading.ledger import LedgerReader
+from xlsurvival.study.reading.settings import options_for, read_settings, worded
+from xlsurvival.study.reading.shapes import BALANCES, PlantTable, plant_tables
+from xlsurvival.study.reading.year import partial_year, study_year
 from xlsurvival.study.report.workbook import write_workbook
+from xlsurvival.study.result import InputFile, Study
 
 
 class Progress:
@@ -33,25 +39,6 @@ class Progress:
         """So many more steps are done."""
 
 
-@dataclass(frozen=True)
-class Study(Framed):
-    """Every account, and the notes that concern them all."""
-
-    year: int
-    accounts: tuple[Account, ...]
-    notes: tuple[str, ...]
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Those on the whole study, and then each account's after its name."""
-        own = (prefixed(f"{each.name}: ", warning) for each in self.accounts for warning in each.warnings)
-        return *warnings_of(self.notes), *own
-
-    def columns(self) -> dict[str, Any]:
-        rows = list(map(figures, self.accounts))
-        return {label.lower().replace(" ", "_"): [row[label] for row in rows] for label in rows[0]}
-
-
 def run_study(
     ledger: Path | str,
     output: Path | str,
@@ -62,18 +49,25 @@ def run_study(
     headers: Mapping[str, str] | None = None,
     encoding: str | None = None,
     progress: Progress = Progress(),
+    curves: Path | str | None = None,
+    compare: Path | str | None = None,
+    live: bool = False,
 ) -> Study:
     """Study every account of a ledger, and write the workbook. An account's fault is reported in it, not raised.
 
     Args:
-        ledger: A CSV file or a workbook with account, vintage, year, amount and kind.
+        ledger: A CSV file or a workbook: a transaction ledger, an asset register, vintage balances or yearly totals.
         output: The .xlsx file to write.
         choices: A table of each account's curve, net salvage, book reserve and options.
         options: Settings for every account, as "name=value; name=value".
         sheets: The sheets that hold the ledger. By default, the one that has its headers.
-        headers: The ledger's own header for any of "account", "vintage", "year", "amount" and "kind".
+        headers: The ledger's own header for any of "account", "vintage", "year", "amount", "kind", "retired",
+            "company" and "location".
         encoding: That of text files. By default it is detected.
         progress: Is told of each stage.
+        curves: The firm's own curves: age as a percent of life, and a column of percent surviving for each.
+        compare: Proposed choices, to set against `choices`.
+        live: Write the schedules and the summary as formulas that need no add-in.
 
     Returns:
         The study `year`, the `warnings` and `notes`, and the `accounts`, each with its `problem` if it has no rate.
@@ -93,76 +87,111 @@ def run_study(
         >>> study.year, study.accounts[0].plant
         (2024, 810.0)
     """
-    ledger, output, choices = Path(ledger), Path(output), Path(choices) if choices else None
+    given = {"Ledger": ledger, "Choices": choices, "Proposed choices": compare, "Own curves": curves}
+    paths, output = {role: Path(path) for role, path in given.items() if path}, Path(output)
     if output.suffix.lower() != ".xlsx":
         raise InputError(
             f"The study is an .xlsx workbook, so it cannot be called {output.name}. Give a name ending in .xlsx."
         )
-    for path in filter(None, (ledger, choices)):
+    for path in paths.values():
         if output.exists() and path.exists() and output.samefile(path):
             raise InputError(f"{output} is also an input, and would be overwritten. Give the study another name.")
-    settings = read_settings(options)
+    settings, source = read_settings(options), Path(ledger)
     with atomic_output(output) as temporary:
-        reader = LedgerReader(meanings(options_for(LedgerOptions, settings).codes()), is_text_file(ledger))
-        given = read_choices(choices, encoding, reader.reading) if choices else []
-        reader.reading.calendar_years = None
+        coding = options_for(LedgerOptions, settings)
+        reader = LedgerReader(meanings(coding.codes(), coding.preset), is_text_file(source), settings.get("study_year"))
+        reading = Reading()
+        own = read_curves(Path(curves), encoding, reading) if curves else {}
+        chosen, proposed = (
+            read_choices(Path(path), encoding, reading, own) if path else [] for path in (choices, compare)
+        )
         progress.begin("Reading the ledger", None)
-        for table, columns in ledger_tables(ledger, sheets, headers or {}, encoding):
-            place = "Row {}" if len(sheets) < 2 else table.sheet.replace("{", "{{").replace("}", "}}") + ", row {}"
-            reader.read(table, columns, place, progress.advance)
-        study = _study(reader, given, settings, progress)
+        tables = plant_tables(source, sheets, headers or {}, encoding)
+        for each in tables:
+            place = "Row {}" if len(sheets) < 2 else each.table.sheet.replace("{", "{{").replace("}", "}}") + ", row {}"
+            reader.read(each, place, progress.advance)
+            reading.notes += unused_note(source, [each.table.header[at] for at in each.unused])
+        reading.notes += ignored_plant(coding.codes(), coding.preset) if reader.ignored else ()
+        study = _study(reader, tables, chosen, proposed if compare else None, own, settings, progress)
         foreign = [each.name for each in study.accounts if not each.name.isascii()]
-        if foreign and reader.is_text and not encoding and not detect_format(ledger).encoding.startswith("utf"):
+        if foreign and reader.is_text and not encoding and not detect_format(source).encoding.startswith("utf"):
             note = f"The ledger was read as Western European text. If {shown(foreign[0])} looks wrong, give --encoding."
-            study = replace(study, notes=(*study.notes, note))
-        if not any(each.plant is not None or each.discrepancies for each in study.accounts):
+            reading.notes.append(note)
+        if not any(each.plant is not None or each.discrepancies for each in study.accounts if each.rows):
             first = study.accounts[0]
             raise InputError(f"No account could be studied. {first.name}: {first.problem}")
+        study = replace(
+            study,
+            notes=gravest_first(map(worded, [*reading.notes, *study.notes])),
+            files=tuple(InputFile.of(role, path) for role, path in paths.items()),
+            options=options,
+        )
         progress.begin("Writing the workbook", len(study.accounts) + 1)
-        source = f"{ledger.name}, {reader.rows:,} rows" + (f"; choices from {choices.name}" if choices else "")
-        write_workbook(temporary, study.year, study.accounts, study.notes, source, options, progress.advance)
+        write_workbook(temporary, study, live, progress.advance)
     issue(study.warnings)
     return study
 
 
-def _study(reader: LedgerReader, choices: list[Choice], settings: dict[str, Any], progress: Progress) -> Study:
-    ledgers = sorted(reader.accounts(), key=lambda rows: _order(rows.name))
-    names, notes = [rows.name for rows in ledgers], list(reader.reading.notes)
-    year = settings.get("study_year")
+def _study(
+    reader: LedgerReader,
+    tables: Sequence[PlantTable],
+    choices: list[Choice],
+    proposed: list[Choice] | None,
+    own: Mapping[str, SurvivorCurve],
+    settings: dict[str, Any],
+    progress: Progress,
+) -> Study:
+    found = reader.groups()
+    groups, notes = sorted(found, key=order), list(reader.reading.notes)
+    ledgers, year = [found[group] for group in groups], settings.get("study_year")
     if year is None:
         year, ledgers = study_year(ledgers, settings.get("year_end_balances", False), notes)
-    progress.begin("Studying the accounts", len(ledgers))
-    accounts, unused = [], {id(choice): choice for choice in choices}
-    for rows in ledgers:
-        found = choice_for(rows.name, names, choices)
-        for each in found:
-            del unused[id(each)]
-        choice = found[0] if found else Choice(rows.name)
-        if len(found) > 1:
-            choice.problem = "The choices have several rows for this account. Keep one."
-        accounts.append(study_account(rows, choice, settings | {"study_year": year}))
+    doubts = partial_year(year, reader.years.days(), ledgers, balances=all(each.shape == BALANCES for each in tables))
+    notes += doubts
+    settings, matching = settings | {"study_year": year}, match(choices, groups, settings.get("chart_of_accounts"))
+
+    progress.begin("Rolling the ledger forward", len(ledgers))
+    accounts = []
+    for at, rows in enumerate(ledgers):
+        accounts.append(open_account(rows, matching.merged(at), settings))
         progress.advance(1)
-    absent = "This account is among the choices, but not in the ledger. Write it as the ledger does."
-    accounts += [Account(choice.account, choice, problem=absent) for choice in unused.values()]
-    return Study(year, tuple(accounts), gravest_first([*notes, *_name_doubts(names)]))
+    progress.begin("Fitting curves", len(accounts))
+    for pool in pools(accounts):
+        analyse(pool, own)
+        progress.advance(len(pool))
+    progress.begin("Setting the rates", len(accounts) * (2 if proposed is None else 3))
+    set_rates(accounts, reserve_rows(matching), progress.advance)
+    for account in accounts:
+        set_range(account)
+        progress.advance(1)
+    if proposed is not None:
+        second = match(proposed, matching.groups, None)
+        propose(accounts, matching, second, settings, progress.advance)
+        notes += checks.wide_row_doubts(accounts, second)
+        notes += [
+            Caution(f"{row.place} is for {shown(row.scope.label)}, which is not in the ledger, so it was not used.")
+            for row in _absent(second)
+        ]
+    notes += [*checks.wide_row_doubts(accounts, matching), *checks.name_doubts(accounts)]
+    filed = checks.against_the_filing(accounts, matching)
+    accounts += map(_outside_the_ledger, _absent(matching))
+    for account in accounts:
+        account.stakes = {worded(warning): stake for warning, stake in account.stakes.items()}
+        account.problem, account.notes = worded(account.problem), list(gravest_first(map(worded, account.notes)))
+    rows_read = reader.rows, reader.ignored
+    return Study(year, tuple(accounts), tuple(notes), settings, tuple(tables), *rows_read, matching, tuple(filed), own)
 
 
-def _order(name: str) -> tuple[float, str]:
-    """Numbered accounts first, by number."""
-    try:
-        number = float(as_number(name.partition(" ")[0]))
-    except ValueError:
-        number = np.inf
-    return number if number == number else np.inf, name.casefold()
+def _absent(matching: Matching) -> list[Choice]:
+    return [row for row, members in matching.members.items() if row.account and not members]
 
 
-def _name_doubts(names: Iterable[str]) -> Iterator[str]:
-    seen: dict[str, str] = {}
-    for name in names:
-        if name == NO_ACCOUNT:
-            yield Caution(
-                "Some rows have no account, so other accounts may lack them. Fill in the account on every row."
-            )
-        if (other := seen.setdefault(as_number(name), name)) != name:
-            both = f"{shown(other)} and {shown(name)}"
-            yield Caution(f"{both} were studied as two accounts. If they are one, write them alike.")
+def _outside_the_ledger(row: Choice) -> Account:
+    """A row's account that the ledger lacks. Land is often kept out of it, and is listed at its filed cost."""
+    account = Account(row.scope._replace(function="").label, row, row.values, problem=row.problem)
+    if account.exemption == NOT_DEPRECIABLE and "filed_cost" in row.values:
+        account.plant, account.reserve = row.values["filed_cost"], row.values.get("book_reserve")
+        account.notes.append("It is not in the ledger, and is listed at the cost that the choices give.")
+    else:
+        account.problem = "This account is among the choices, but not in the ledger. Write it as the ledger does."
+    return account

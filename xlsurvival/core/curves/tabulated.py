@@ -154,3 +154,14 @@ class Tabulated(SurvivorCurve):
         start = np.maximum(end - 1, 0)
         along = np.minimum((self.shares[start] - level) / (self.shares[start] - self.shares[end]), 1.0)
         return np.where(end == 0, 0.0, self.ages[start] + along * (self.ages[end] - self.ages[start]))
+
+
+@dataclass(frozen=True, eq=False)
+class NamedTable(Tabulated):
+    """A type curve from a firm's own table. It keeps the table's name at any life."""
+
+    name: str = ""
+
+    def scaled(self, factor: float) -> "NamedTable":
+        plain = super().scaled(factor)
+        return NamedTable(plain.ages, plain.shares, plain.stated_life, self.name)

@@ -9,14 +9,16 @@ from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, column, one_row_each, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.curves.tabulated import refuse_fractions
+from xlsurvival.core.depreciation.least_squares import FitPoints, every_curve
 from xlsurvival.core.depreciation.observed import unseen_youth
 from xlsurvival.core.depreciation.plant import money_column
-from xlsurvival.core.depreciation.search import Candidates, trials, winner_doubts
+from xlsurvival.core.depreciation.search import Candidates, about_as_good, winner_doubts
 from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 
-_STUB = 0.5
+STUB = 0.5
+_TIE = 0.001
 _FEW_POINTS = 4
 _POOR_FIT = 0.08
 _MOST_RISE, _YOUNGEST = 0.3, 1e-50
@@ -30,6 +32,7 @@ class IowaFit(Framed):
         residual: The root mean square difference in the share surviving, weighted as the fit was.
         points: How many rows of the table were fitted.
         last_age: The oldest of them.
+        fitted: Their ages, shares surviving and weights.
     """
 
     type: NDArray[np.object_]
@@ -40,6 +43,12 @@ class IowaFit(Framed):
     points: int
     last_age: float
     notes: tuple[str, ...]
+    fitted: FitPoints | None = None
+
+    @property
+    def close_curves(self) -> tuple[SurvivorCurve, ...]:
+        """The best curve, and those that fit about as well."""
+        return self.curves[: about_as_good(self.residual, _TIE)]
 
     @property
     def curve(self) -> SurvivorCurve:
@@ -86,44 +95,27 @@ def iowa_fit(
     """
     age, share, exposure = _table(ages, surviving, exposures)
     notes: list[str] = []
-    weight = exposure / exposure.max() if exposure is not None else np.ones(len(age))
     if min_exposure and exposure is None:
         raise InputError("min_exposure needs the exposures. Give them, or cut at an age with t_cut.", "exposures")
-    require(0 <= min_exposure <= 1, "min_exposure", "{:g} is not a fraction. For 1% give 0.01.", min_exposure)
-    in_range = (age >= from_age) & (age <= (np.inf if t_cut is None else t_cut))
-    if weight[0] == 0:
-        notes += unseen_youth(age, share, int(np.argmax(weight > 0)))
+    if exposure is not None and exposure[0] == 0:
+        notes += unseen_youth(age, share, int(np.argmax(exposure > 0)))
     if np.count_nonzero(np.diff(share) > 0.005) >= max(0.2 * len(age), 3):
         note = (
             "The share surviving rises at many ages, as survivor ratios do. Give the share of the original plant "
             "that survives: the running product of the ratios."
         )
         notes.append(Caution(note))
-    # Survival at an age is the outcome of the interval before it, and is as good as that interval's exposures.
-    weight = np.append(weight[0], weight[:-1])
-    last = np.flatnonzero(weight >= min(min_exposure, weight.max()))[-1]
-    weight = (weight if weighted else np.ones(len(age))) * (in_range & (np.arange(len(age)) <= last))
-    age, share, weight = age[weight > 0], share[weight > 0], weight[weight > 0]
-    if not np.any((share < 1) & (age > 0)):
-        raise NoAnswerError(
-            "Nothing has retired at the ages to be fitted, so no life can be found. Widen the bands or the T-cut.",
-            "surviving",
-        )
-    weight = weight / weight.sum()
-
-    def misfit(fitted: Floats) -> Floats:
-        return np.asarray((fitted - share) ** 2 @ weight)
-
-    ranked = sorted((lives[0] for lives in trials(candidates, age, misfit)), key=lambda trial: trial.misfit)
+    age, share, _ = points = fit_points(age, share, exposure, weighted, from_age, t_cut, min_exposure)
+    ranked = every_curve(candidates, points)
     residual = np.sqrt([trial.misfit for trial in ranked])
-    if share.min() > _STUB:
+    if share.min() > STUB:
         notes.append(
             f"The table stops at age {age[-1]:g} with {share[-1]:.1%} surviving. That is too short to tell curves "
             "apart: the life rests on the shape that you assume."
         )
     elif (count := np.count_nonzero(age)) < _FEW_POINTS:
         notes.append(f"With {count} ages above 0, the table is too short to tell curves apart.")
-    notes += winner_doubts(ranked, residual, tie=0.001)
+    notes += winner_doubts(ranked, about_as_good(residual, _TIE))
     if residual[0] > _POOR_FIT:
         note = (
             f"No curve fits well: the best misses by {residual[0] * 100:.1f} points of survival. Look in the table for "
@@ -139,7 +131,34 @@ def iowa_fit(
         points=len(age),
         last_age=float(age[-1]),
         notes=tuple(notes),
+        fitted=points,
     )
+
+
+def fit_points(
+    age: Floats,
+    share: Floats,
+    exposure: Floats | None,
+    weighted: bool,
+    from_age: float,
+    t_cut: float | None,
+    min_exposure: float,
+) -> FitPoints:
+    """The points to fit, of a sound table in order of age. The arguments are those of `iowa_fit`."""
+    require(0 <= min_exposure <= 1, "min_exposure", "{:g} is not a fraction. For 1% give 0.01.", min_exposure)
+    weight = exposure / exposure.max() if exposure is not None else np.ones(len(age))
+    in_range = (age >= from_age) & (age <= (np.inf if t_cut is None else t_cut))
+    # Survival at an age is the outcome of the interval before it, and is as good as that interval's exposures.
+    weight = np.append(weight[0], weight[:-1])
+    last = np.flatnonzero(weight >= min(min_exposure, weight.max()))[-1]
+    weight = (weight if weighted else np.ones(len(age))) * (in_range & (np.arange(len(age)) <= last))
+    age, share, weight = age[weight > 0], share[weight > 0], weight[weight > 0]
+    if not np.any((share < 1) & (age > 0)):
+        raise NoAnswerError(
+            "Nothing has retired at the ages to be fitted, so no life can be found. Widen the bands or the T-cut.",
+            "surviving",
+        )
+    return FitPoints(age, share, weight / weight.sum())
 
 
 def _table(ages: ArrayLike, surviving: ArrayLike, exposures: ArrayLike | None) -> tuple[Floats, Floats, Floats | None]:

@@ -9,7 +9,7 @@ from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats, require
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.curves.doubts import outlived, years_doubts
-from xlsurvival.core.depreciation.plant import aged_plant, money_text
+from xlsurvival.core.depreciation.plant import aged_plant, credit_doubts, money_text
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
 from xlsurvival.core.numerics.arithmetic import sums
@@ -66,6 +66,7 @@ def retirement_forecast(
         [0.0, 100.0, 0.0, 50.0]
     """
     age, amount = aged_plant(vintages, balances, study_year, "balances")
+    require(amount.sum() > 0, "balances", "These add up to less than 0. Give the plant in service as positive amounts.")
     require(horizon >= 1, "horizon", "{:g} cannot be used. Give the number of years to forecast.", horizon)
     limits.check_limit(horizon, limits.HORIZON_YEARS, "years", "Give the number of years to forecast.", "horizon")
     require(-0.5 < inflation < 0.5, "inflation", "{:g} is not a likely fraction. For 3% give 0.03.", inflation)
@@ -105,12 +106,13 @@ def retirement_forecast(
             raise NoAnswerError(
                 "The costs grow too large to compute. Give fewer years, or less inflation.", "inflation"
             )
-    balance = np.maximum(amount.sum() + np.cumsum(np.append(0.0, replacements - retirements)), 0.0)
+    balance = amount.sum() + np.cumsum(np.append(0.0, replacements - retirements))
+    balance = np.maximum(balance, amount[amount < 0].sum())
     if final_year == study_year + horizon:
         retirements[-1], replacements[-1], balance[-1] = balance[-2], 0.0, 0.0
 
     notes = [*years_doubts(curve, interim=final_year is not None), *years_doubts(replacement_curve)]
-    notes += vintage_doubts(study_year + 0.5 - age, amount, study_year)
+    notes += [*vintage_doubts(vintage := study_year + 0.5 - age, amount, study_year), *credit_doubts(vintage, amount)]
     if len(expired := ages[logs[ages - ages[0]] == -np.inf]):
         note = (
             f"Vintages {years_text(study_year - expired)} have outlived the curve, so all "

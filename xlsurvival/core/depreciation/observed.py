@@ -70,16 +70,40 @@ def observed_life_table(
         >>> xlsurvival.observed_life_table(ledger).surviving.round(6).tolist()
         [1.0, 1.0, 0.9, 0.6]
     """
-    check_choice(method, METHODS, "method")
+    counted, age, exposures, retirements, surviving = band_table(ledger, placement, experience, method)
     vintage, notes = np.array(ledger.vintages), list(ledger.notes)
+    if np.any(partial := _in_bands(ledger, placement, experience).any(axis=1) & ~counted.any(axis=1)):
+        notes.append(f"Vintages {years_text(vintage[partial])} are not seen from placement, and were left out.")
+    if method == "individual unit":
+        note = (
+            "The individual-unit method leaves out all plant still in service, so it understates the life. "
+            'For the life, use `method="retirement rate"`.'
+        )
+        held = ledger.surviving[counted.any(axis=1), -1].sum()
+        notes.append(graded(note, held > 0.05 * exposures[0]))
+    vintages, years = vintage[counted.any(axis=1)], ledger.year[counted.any(axis=0)]
+    notes += _table_doubts(age, exposures, retirements, surviving)
+    notes += _record_doubts(ledger, years, experience)
+    bands = (int(vintages[0]), int(vintages[-1])), (int(years[0]), int(years[-1]))
+    rate = _rate(retirements, exposures)
+    return ObservedLifeTable(age, exposures, retirements, rate, 1 - rate, surviving, *bands, tuple(notes))
+
+
+def _in_bands(ledger: PlantLedger, placement: YearSpan, experience: YearSpan) -> Mask:
+    vintage = np.array(ledger.vintages)[:, None]
+    counted = within(vintage, placement) & within(ledger.year, experience) & (ledger.year >= vintage)
+    return np.asarray(counted & ((ledger.exposed > 0) | (ledger.retired != 0)))
+
+
+def band_table(
+    ledger: PlantLedger, placement: YearSpan, experience: YearSpan, method: str
+) -> tuple[Mask, Floats, Floats, Floats, Floats]:
+    """The cells of the ledger that count; and the ages, exposures, retirements and shares surviving."""
+    check_choice(method, METHODS, "method")
+    vintage, counted = np.array(ledger.vintages), _in_bands(ledger, placement, experience)
     interval = (ledger.year - vintage[:, None]).astype(np.intp)
-    counted = within(vintage, placement)[:, None] & within(ledger.year, experience) & (interval >= 0)
-    counted &= (ledger.exposed > 0) | (ledger.retired != 0)
     if method == "original group":
-        whole = (counted & (interval == 0) & (ledger.exposed > 0)).any(axis=1)
-        if np.any(partial := counted.any(axis=1) & ~whole):
-            notes.append(f"Vintages {years_text(vintage[partial])} are not seen from placement, and were left out.")
-        counted &= whole[:, None]
+        counted &= (counted & (interval == 0) & (ledger.exposed > 0)).any(axis=1)[:, None]
     if not np.any(ledger.exposed[counted]):
         raise NoAnswerError(
             f"No plant is exposed within these bands by the {method} method. The ledger has vintages {vintage[0]:.0f} "
@@ -89,24 +113,12 @@ def observed_life_table(
     exposures, retirements = (sums(interval[counted], grid[counted]) for grid in (ledger.exposed, ledger.retired))
     if method == "individual unit":
         exposures, retirements = _retired_alone(retirements)
-        note = (
-            "The individual-unit method leaves out all plant still in service, so it understates the life. "
-            'For the life, use `method="retirement rate"`.'
-        )
-        held = ledger.surviving[counted.any(axis=1), -1].sum()
-        notes.append(graded(note, held > 0.05 * exposures[0]))
     exposures, retirements = np.append(exposures, 0.0), np.append(retirements, 0.0)
     age = np.maximum(np.arange(len(exposures)) - 0.5, 0.0)
-    rate = _rate(retirements, exposures)
-    surviving = np.concatenate([[1.0], np.cumprod(1 - rate[:-1])])
+    surviving = np.concatenate([[1.0], np.cumprod(1 - _rate(retirements, exposures)[:-1])])
     if method == "original group":
         surviving[1:] = _composite(ledger, counted, len(age) - 1)
-
-    vintages, years = vintage[counted.any(axis=1)], ledger.year[counted.any(axis=0)]
-    notes += _table_doubts(age, exposures, retirements, surviving)
-    notes += _record_doubts(ledger, years, experience)
-    bands = (int(vintages[0]), int(vintages[-1])), (int(years[0]), int(years[-1]))
-    return ObservedLifeTable(age, exposures, retirements, rate, 1 - rate, surviving, *bands, tuple(notes))
+    return counted, age, exposures, retirements, surviving
 
 
 def _rate(retirements: Floats, exposures: Floats) -> Floats:

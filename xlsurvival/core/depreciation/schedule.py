@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsurvival.core.checks import Floats, Mask, check_choice, non_negative, positive, require
+from xlsurvival.core.checks import Floats, check_choice, non_negative, positive, require
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.curves.doubts import outlived, years_doubts
-from xlsurvival.core.depreciation.lives import average_life_group, equal_life_group
-from xlsurvival.core.depreciation.plant import aged_plant, money_column, money_text
+from xlsurvival.core.depreciation.lives import PROCEDURES, average_life_group, equal_life_group, interim_share
+from xlsurvival.core.depreciation.plant import aged_plant, credit_doubts, money_column, money_text
+from xlsurvival.core.depreciation.reserve import allocate, in_proportion, with_excess
 from xlsurvival.core.doubts import Caution
 from xlsurvival.core.errors import InputError, NoAnswerError
 from xlsurvival.core.frames import Framed
@@ -19,7 +20,6 @@ from xlsurvival.core.numerics.tolerances import IMMATERIAL, LAST_DIGIT, NEGLIGIB
 from xlsurvival.core.placeholders import vintage_doubts
 from xlsurvival.core.years import check_span, years_text
 
-PROCEDURES = ("ALG", "ELG")
 TECHNIQUES = ("remaining life", "whole life", "amortization")
 _MID_YEAR = 6
 ENDING = 0.5  # years: a vintage with less life than this has first call on the book reserve
@@ -34,6 +34,9 @@ class Schedule(Framed):
         reserve_ratio: The share of the depreciable base that should have been accrued.
         book_reserve: As given, or the theoretical reserve.
         composite_remaining_life: NaN if nothing is left to accrue.
+        net_salvage: As given or, with a terminal one, their weighted mean.
+        interim_retirements: The cost that retires by the curve, before any final year.
+        removal_accrual: The part of the total accrual that is for the cost of removal.
     """
 
     vintage: Floats
@@ -49,6 +52,9 @@ class Schedule(Framed):
     book_reserve: float
     composite_remaining_life: float
     notes: tuple[str, ...]
+    net_salvage: float = 0.0
+    interim_retirements: float = 0.0
+    removal_accrual: float = 0.0
 
     @property
     def total_accrual(self) -> float:
@@ -81,12 +87,16 @@ def depreciation_schedule(
     true_up_years: float | None = None,
     slices: bool = False,
     study_rounding: bool = False,
+    terminal_salvage: float | None = None,
+    gross_salvage: float = 0.0,
+    removal_reserve: float | None = None,
+    negative_accruals: bool = False,
 ) -> Schedule:
     """The accruals that recover cost less net salvage, for the plant in service at 31 December of the study year.
 
     Args:
         vintages: The years in which the plant was placed.
-        costs: The original cost that survives from each.
+        costs: The original cost that survives from each. A credit is negative.
         study_year: The year of the study.
         curve: The survivor curve, in years; with `final_year`, that of the interim retirements.
         net_salvage: Salvage less the cost of removal, as a fraction of cost.
@@ -100,6 +110,10 @@ def depreciation_schedule(
         true_up_years: Under whole life or amortization, spread the reserve imbalance over this many years.
         slices: Under ELG, group the lives into whole years.
         study_rounding: Round as filed studies do: remaining life to 2 places, the reserve ratio to 5, money to units.
+        terminal_salvage: The net salvage of what retires in `final_year`. `net_salvage` is then that of the rest.
+        gross_salvage: The salvage before the cost of removal. It only splits the accrual into life and removal.
+        removal_reserve: The part of the book reserve that is for removal. By default, its share of the base.
+        negative_accruals: Give back a reserve above the depreciable base, over the remaining life.
 
     Returns:
         Each vintage's reserves, `remaining_life` and `annual_accrual`, and the account's `total_accrual` and `rate`.
@@ -117,7 +131,9 @@ def depreciation_schedule(
     check_choice(procedure, PROCEDURES, "procedure")
     check_choice(technique, TECHNIQUES, "technique")
     age, cost = aged_plant(vintages, costs, study_year, "costs")
-    require(-100 < net_salvage < 1, "net_salvage", "{:g} cannot be used. For -20% give -0.2.", net_salvage)
+    for share, argument in ((net_salvage, "net_salvage"), (terminal_salvage or 0.0, "terminal_salvage")):
+        require(-100 < share < 1, argument, "{:g} cannot be used. For -20% give -0.2.", share)
+    require(0 <= gross_salvage < 1, "gross_salvage", "{:g} cannot be used. For 5% give 0.05.", gross_salvage)
     non_negative(min_remaining_life, "min_remaining_life")
     if true_up_years is not None and technique == "remaining life":
         raise InputError(
@@ -127,20 +143,31 @@ def depreciation_schedule(
         raise InputError('Only equal life groups are sliced. Add `procedure="ELG"`.', "slices")
     rounded = _rounded if study_rounding else lambda values, places=0: values
 
-    horizon = _horizon(study_year, final_year, final_month)
+    horizon = years_to_final(study_year, final_year, final_month)
     remaining, life = _lives(curve, age, horizon, procedure, slices, min_remaining_life, rounded)
-    base, reserve_ratio = cost * (1 - net_salvage), rounded(1 - remaining / life, 5)
+    interim = float(cost @ interim_share(curve, age, horizon))
+    if terminal_salvage is not None and final_year is not None:
+        net_salvage = terminal_salvage + (net_salvage - terminal_salvage) * interim / float(cost.sum())
+    # An account that is a credit in all is worked as its mirror image.
+    side = float(np.sign(cost.sum()))
+    base, reserve_ratio = side * cost * (1 - net_salvage), rounded(1 - remaining / life, 5)
     theoretical = rounded(base * reserve_ratio, 0)
-    book = theoretical.sum() if book_reserve is None else money_column(book_reserve, "book_reserve")[0]
-    ending = remaining < ENDING * (1 - NEGLIGIBLE)
-    allocated = theoretical if book_reserve is None else rounded(_allocate(book, theoretical, base, ending), 0)
-    future = np.maximum(rounded(base - allocated, 0), 0.0)
+    book = theoretical.sum() if book_reserve is None else side * money_column(book_reserve, "book_reserve")[0]
+    ending, signs = remaining < ENDING * (1 - NEGLIGIBLE), np.sign(base)
+    if returned := negative_accruals and book_reserve is not None and book > base.sum():
+        allocated = rounded(with_excess(book, theoretical, base), 0)
+    else:
+        allocated = theoretical if book_reserve is None else rounded(allocate(book, theoretical, base, ending), 0)
+    future = rounded(base - allocated, 0)
+    future = future if returned else signs * np.maximum(signs * future, 0.0)
 
     if technique == "remaining life":
         # What the whole book reserve cannot cover of a vintage at the end of its life falls due within the year.
-        overdue = ending & (allocated < theoretical - ROUNDING * base)
+        overdue = (
+            (remaining == 0) if returned else ending & (signs * (theoretical - allocated) > ROUNDING * np.abs(base))
+        )
         accrual = rounded(ratio(future, np.where(overdue, 1.0, remaining), 0.0), 0)
-        composite = ratio(future.sum(), accrual.sum())
+        composite = future.sum() / accrual.sum() if accrual.sum() else np.nan
     else:
         accrual = base / life * (np.minimum(remaining, 1.0) if technique == "amortization" else 1.0)
         composite = ratio(np.sum(base * remaining / life), accrual.sum())
@@ -148,19 +175,26 @@ def depreciation_schedule(
             accrual = accrual + (theoretical - allocated) / max(positive(true_up_years, "true_up_years"), 1.0)
         accrual = rounded(accrual, 0)
 
+    removal = max(gross_salvage - net_salvage, 0.0)
+    for_removal = accrual.sum() * removal / (1 - net_salvage)
+    if by_reserve := removal_reserve is not None and book_reserve is not None and technique == "remaining life":
+        unaccrued = removal * abs(cost.sum()) - side * money_column(removal_reserve or 0.0, "removal_reserve")[0]
+        for_removal = unaccrued / composite if accrual.sum() and future.sum() else 0.0
+
     vintage = study_year + 0.5 - age
     notes = [
-        *_doubts(net_salvage, book, base.sum(), theoretical, book_reserve is not None),
-        *vintage_doubts(vintage, cost, study_year),
+        *_doubts(net_salvage, book, base, theoretical, book_reserve is not None, returned),
+        *vintage_doubts(vintage, np.abs(cost), study_year),
+        *credit_doubts(vintage, cost),
+        *years_doubts(curve, interim=final_year is not None),
     ]
-    notes += years_doubts(curve, interim=final_year is not None)
-    if cost[expired := (remaining == 0) & (cost > 0)].sum() > IMMATERIAL * cost.sum() and technique != "amortization":
+    expired = (remaining == 0) & (base > 0)
+    if (share := base[expired].sum() / base[base > 0].sum()) > IMMATERIAL and technique != "amortization":
         fate = (
             'Whole life goes on accruing on them, as `technique="amortization"` would not.'
             if technique == "whole life"
             else "They have no remaining life, and first call on the reserve."
         )
-        share = cost[expired].sum() / cost.sum()
         note = f"Vintages {years_text(vintage[expired])} ({share:.1%} of cost) have outlived the curve. {fate}"
         notes.append(outlived(note, share, curve))
     if (
@@ -169,12 +203,21 @@ def depreciation_schedule(
         and abs(book - theoretical.sum()) > IMMATERIAL * base.sum()
     ):
         notes.append(f"Under {technique} the book reserve changes no accrual. The option `true_up_years` would.")
-    if final_year is None and final_month != _MID_YEAR:
-        notes.append(Caution("The option `final_month` changes nothing here. Give `final_year` too."))
-    if true_up_years is not None and book_reserve is None:
-        notes.append(Caution("The option `true_up_years` changes nothing here. Give the book reserve too."))
+    waiting = {
+        "final_month": (final_year is None and final_month != _MID_YEAR, "`final_year` too"),
+        "terminal_salvage": (final_year is None and terminal_salvage is not None, "`final_year` too"),
+        "true_up_years": (true_up_years is not None and book_reserve is None, "the book reserve too"),
+        "removal_reserve": (removal_reserve is not None and not by_reserve, "the book reserve, under remaining life"),
+    }
+    notes += [
+        Caution(f"The option `{option}` changes nothing here. Give {needed}.")
+        for option, (idle, needed) in waiting.items()
+        if idle
+    ]
+    theoretical, allocated, future, accrual = (side * each + 0.0 for each in (theoretical, allocated, future, accrual))
     columns = vintage, cost, theoretical, allocated, future, remaining, accrual, age, life, reserve_ratio
-    return Schedule(*columns, float(book), float(composite), tuple(notes))
+    salvage = float(net_salvage), interim, float(side * for_removal)
+    return Schedule(*columns, float(side * book), float(composite), tuple(notes), *salvage)
 
 
 def _rounded(values: Floats, places: int) -> Floats:
@@ -183,7 +226,7 @@ def _rounded(values: Floats, places: int) -> Floats:
     return np.asarray(np.sign(values) * np.floor(scaled * (1 + LAST_DIGIT) + 0.5) / 10.0**places)
 
 
-def _horizon(study_year: int, final_year: int | None, final_month: int) -> float:
+def years_to_final(study_year: int, final_year: int | None, final_month: int) -> float:
     """The years from the study date to the final retirement."""
     require(final_month in range(1, 13), "final_month", "{:g} is not a month. Give 1 to 12.", final_month)
     if final_year is None:
@@ -216,50 +259,28 @@ def _lives(
     return remaining[row], life[row]
 
 
-def _allocate(book: float, theoretical: Floats, base: Floats, ending: Mask) -> Floats:
-    """Share out the book reserve in proportion to the theoretical one, with no vintage above its base."""
-    if book >= base.sum():
-        return base
-    proportional = _in_proportion(theoretical, base.sum())
-    weights = np.maximum(theoretical, ROUNDING * base) if proportional else base
-    if (surplus := book - theoretical.sum()) > 0:
-        # Vintages fill up in the order of their room over their weight; `level` is the surplus for each unit of weight.
-        room = np.maximum(base - theoretical, 0.0)
-        order = np.argsort(ratio(room, weights, 0.0))
-        levels = ratio(surplus - np.cumsum(room[order]) + room[order], np.cumsum(weights[order][::-1])[::-1], 0.0)
-        return np.asarray(theoretical + np.minimum(levels.max() * weights, room))
-    # The vintages at the end of their lives have no time in which to make up a shortfall, so they bear it last.
-    others, last = weights * ~ending, weights * ending
-    spare = theoretical[~ending].sum() if proportional else np.inf
-    to_last = surplus if not others.any() else np.clip(surplus + spare, -theoretical[ending].sum(), 0.0)
-    shared = to_last * ratio(last, last.sum(), 0.0) + (surplus - to_last) * ratio(others, others.sum(), 0.0)
-    allocated = theoretical + shared
-    return np.where(np.abs(allocated) > ROUNDING * base, allocated, 0.0)
-
-
-def _in_proportion(theoretical: Floats, base: float) -> bool:
-    """Whether theoretical reserves can be shares. Some are negative where survivors outlive new plant."""
-    return bool(np.all(theoretical >= 0) and theoretical.sum() > NEGLIGIBLE * base)
-
-
-def _doubts(net_salvage: float, book: float, base: float, theoretical: Floats, booked: bool) -> Iterator[str]:
+def _doubts(
+    net_salvage: float, book: float, bases: Floats, theoretical: Floats, booked: bool, returned: bool
+) -> Iterator[str]:
+    base = bases.sum()
     if net_salvage <= -1:
         yield (
             f"Net salvage is {net_salvage:.0%} of cost, so removal costs more than the plant did. "
             f"If {net_salvage:g}% is meant, give {net_salvage / 100:g}."
         )
-    if theoretical.min() < -IMMATERIAL * base:
+    if np.min(theoretical * np.sign(bases)) < -IMMATERIAL * base:
         yield "Some theoretical reserves are negative: on this curve, survivors have longer to live than new plant."
     if not booked:
         return
     remedy = "Check that it is this account's, and in the same unit as the costs, such as thousands."
     if book > base:
-        note = (
-            f"The book reserve exceeds the depreciable base by {money_text(book - base)}. The account is fully "
-            "accrued, and that excess is not allocated."
+        note = f"The book reserve exceeds the depreciable base by {money_text(book - base)}. " + (
+            "That excess is given back, as a negative accrual."
+            if returned
+            else "The account is fully accrued, and only `negative_accruals=True` would give the excess back."
         )
         yield Caution(f"{note} {remedy}") if book > 1.5 * base else note
-    elif not _in_proportion(theoretical, base):
+    elif not in_proportion(theoretical, bases):
         yield "This curve gives theoretical reserves of 0 or less, so the imbalance was shared in proportion to cost."
     if book < 0:
         yield Caution(

@@ -18,6 +18,7 @@ from xlsurvival.core.numerics.life_search import Misfit, dips, minima
 from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE
 
 AT_LIMIT, STAND_IN = "life at the limit of the search", "stand-in"
+SQUARE = Iowa("SQ", 1.0)
 _BLOCK = 50_000
 _FAR_APART = 3
 
@@ -103,26 +104,31 @@ def trials(candidates: Candidates, ages: Floats, misfit: Misfit) -> Iterator[lis
 
     `misfit` takes survival with the ages along the last axis.
     """
+    return (shape_trials(candidates, name, shape, ages, misfit) for name, shape in candidates.shapes().items())
+
+
+def shape_trials(candidates: Candidates, name: str, shape: SurvivorCurve, ages: Floats, misfit: Misfit) -> list[Trial]:
+    """The `trials` of one curve."""
     low, high = candidates.bounds(ages)
-    for name, shape in candidates.shapes().items():
-        exact = partial(_misfits, shape.survival, ages, misfit)
-        square = shape == Iowa("SQ", 1.0)
-        if square:
-            lives = np.clip(_between(ages), low, high)
-            lives = lives[dips(exact(lives))]
-        else:
-            rough = partial(_misfits, _table(shape.name), ages, misfit) if isinstance(shape, Iowa) else exact
-            lives = np.array(list(minima(rough, exact, low, high)))
-        if step := candidates.life_step:
-            lives = np.clip(np.concatenate([np.floor(lives / step), np.ceil(lives / step)]) * step, low, high)
-            lives = np.array([float(f"{life:.15g}") for life in lives])
-        values = exact(lives)
-        at_limit = (
-            (lives <= low * (1 + IMMATERIAL)) | (lives >= high * (1 - IMMATERIAL)) | (square & (lives > ages.max()))
-        )
-        at_limit &= low < high
-        order = np.argsort(values, kind="stable")
-        yield [Trial(name, lives[at], shape.with_life(lives[at]), values[at], at_limit[at]) for at in order]
+    exact = partial(_misfits, shape.survival, ages, misfit)
+    if square := shape == SQUARE:
+        lives = np.clip(_between(ages), low, high)
+        lives = lives[dips(exact(lives))]
+    else:
+        lives = np.array(list(minima(partial(_misfits, rough_survival(shape), ages, misfit), exact, low, high)))
+    if step := candidates.life_step:
+        lives = np.clip(np.concatenate([np.floor(lives / step), np.ceil(lives / step)]) * step, low, high)
+        lives = np.array([float(f"{life:.15g}") for life in lives])
+    values = exact(lives)
+    at_limit = (lives <= low * (1 + IMMATERIAL)) | (lives >= high * (1 - IMMATERIAL)) | (square & (lives > ages.max()))
+    at_limit &= low < high
+    order = np.argsort(values, kind="stable")
+    return [Trial(name, lives[at], shape.with_life(lives[at]), values[at], at_limit[at]) for at in order]
+
+
+def rough_survival(shape: SurvivorCurve) -> Callable[[Floats], Floats]:
+    """The survival of a curve with a life of 1, in a form that is quick enough to scan."""
+    return _table(shape.name) if isinstance(shape, Iowa) else shape.survival
 
 
 @cache
@@ -145,8 +151,13 @@ def _between(ages: Floats) -> Floats:
     return np.asarray(edges[1:] + edges[:-1]) / 2
 
 
-def winner_doubts(ranked: Sequence[Trial], errors: Floats, tie: float) -> Iterator[str]:
-    """What to say of a ranking. `errors` are root mean squares, of which differences below `tie` mean nothing."""
+def about_as_good(errors: Floats, tie: float) -> int:
+    """How many of a ranking fit about as well as the first. `errors` are root mean squares; under `tie`, all alike."""
+    return int(np.count_nonzero(errors <= errors[0] * 1.25 + tie))
+
+
+def winner_doubts(ranked: Sequence[Trial], close: int) -> Iterator[str]:
+    """What to say of a ranking, of which the first `close` fit about equally well."""
     best = ranked[0]
     if isinstance(best.curve, Iowa):
         yield from best.curve.notes
@@ -156,7 +167,7 @@ def winner_doubts(ranked: Sequence[Trial], errors: Floats, tie: float) -> Iterat
             f"The best life, {best.life:.4g}, is at the limit of the search, so the data do not settle it. "
             f"Widen min_life and max_life if you gave them. {remedy}"
         )
-    lives = [trial.life for trial, error in zip(ranked, errors, strict=True) if error <= errors[0] * 1.25 + tie]
+    lives = [trial.life for trial in ranked[:close]]
     if max(lives) > 1.25 * min(lives):
         note = (
             f"The data cannot tell the curves apart: {len(lives)} fit about equally well, with lives from "

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from xlsurvival.core.checks import Floats, check_choice, one_row_each, require, same_length
 from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.core.depreciation.plant import money_column, money_text
-from xlsurvival.core.depreciation.search import Candidates, Trial, trials, winner_doubts
+from xlsurvival.core.depreciation.search import Candidates, Trial, about_as_good, trials, winner_doubts
 from xlsurvival.core.doubts import Caution, graded
 from xlsurvival.core.errors import InputError, NoAnswerError, NotReachedError
 from xlsurvival.core.frames import Framed
+from xlsurvival.core.numerics.arithmetic import ratio
 from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 from xlsurvival.core.years import YearSpan, check_span, within, year_column, years_text
 
@@ -22,7 +23,8 @@ _SLIP = 1e-4  # of a balance: what rounding in the books may leave
 _MATERIAL = 0.02  # of the largest balance
 _SHORTEST = 2  # years
 _NOT_BALANCES = "Check that balances holds the plant in service, not retirements, and additions only each year's own."
-_MOST_OPENING = 0.1  # of the mean tested balance
+_TIE = 0.0005
+MOST_OPENING = 0.1  # of the mean tested balance
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,11 @@ class SprFit(Framed):
     curves: tuple[SurvivorCurve, ...]
     comparison: SimulatedYears
     notes: tuple[str, ...]
+
+    @property
+    def close_curves(self) -> tuple[SurvivorCurve, ...]:
+        """The best curve, and those that fit about as well."""
+        return self.curves[: about_as_good(1 / self.conformance_index, _TIE)]
 
     @property
     def curve(self) -> SurvivorCurve:
@@ -126,11 +133,12 @@ def spr_fit(
     band: YearSpan = (None, None),
     interval: int = 1,
     candidates: Candidates = Candidates(),
+    first_vintage: int | None = None,
 ) -> SprFit:
     """Rank curves by how well they simulate an account's balances, or its retirements, from its additions.
 
     Args:
-        years: Every year since the account began.
+        years: Every year since the account began, or since its opening balance.
         additions: The gross additions of each.
         balances: The plant at the end of each, or NaN where that is not known.
         method: "balances" finds the least squared difference. "retirements" finds the life that gives the tested
@@ -138,6 +146,8 @@ def spr_fit(
         band: The first and last year to test.
         interval: Test only every so many years, counting back from the last.
         candidates: The curves and lives to try.
+        first_vintage: The year in which the account began, if that is before `years`. Each curve then spreads the
+            opening plant over the years between, as if their additions had been level.
 
     Returns:
         Each `type` with its best `life` and its indexes, best first. `curve` is the statistical best fit, and
@@ -171,18 +181,29 @@ def spr_fit(
             f"{method} for {_FEWEST_TESTS} years or more, or widen the band.",
             "balances",
         )
-    notes += _opening_doubts(opening, year[0], float(balance[tested].mean()))
+    notes += _opening_doubts(opening, year[0], float(balance[tested].mean()), first_vintage)
+    earlier = int(year[0] - first_vintage) if opening and first_vintage is not None else 0
     actual, added = actual[tested], added[: tested[-1] + 1]
     gone = np.max(np.cumsum(added)[tested] - balance[tested]) if method == "balances" else actual.sum()
     if not gone > NEGLIGIBLE * added.sum() > 0 or not actual.mean() > 0:
         raise NoAnswerError("The tested years show no retirements, or no plant, so no life can be found.", "balances")
 
-    ages, size = np.arange(0.5, len(added), dtype=np.float64), 2 ** (2 * len(added)).bit_length()
-    spectrum, scale = np.fft.rfft(added, size), actual.mean()
+    span, size = len(added), 2 ** (2 * len(added)).bit_length()
+    ages, spread = np.arange(0.5, span + earlier, dtype=np.float64), opening * bool(earlier)
+    spectrum, scale = np.fft.rfft(np.append(added[0] - spread, added[1:]), size), actual.mean()
 
     def simulated(surviving: Floats) -> Floats:
         shares = surviving if method == "balances" else -np.diff(surviving, prepend=1.0)
-        return np.fft.irfft(np.fft.rfft(shares, size) * spectrum, size)[..., tested]
+        found = np.fft.irfft(np.fft.rfft(shares[..., :span], size) * spectrum, size)[..., tested]
+        if not earlier:
+            return found
+        # In year t the earlier vintages have the ages from t + 1.5 on. The first balance fixes how much they hold.
+        so_far = np.cumsum(surviving, axis=-1)
+        held = so_far[..., earlier:] - so_far[..., :span]
+        left = spread * ratio(held, held[..., known[:1]], 0.0)
+        return np.asarray(
+            found + (left if method == "balances" else -np.diff(left, prepend=left[..., :1]))[..., tested]
+        )
 
     def squares(surviving: Floats) -> Floats:
         return np.asarray(np.mean(((simulated(surviving) - actual) / scale) ** 2, axis=-1))
@@ -199,8 +220,8 @@ def spr_fit(
     found = trials(candidates, ages, squares if method == "balances" else total_gap)
     ranked = sorted((min(lives, key=lambda trial: (unmatched(trial), error(trial))) for lives in found), key=error)
     errors = np.array([error(trial) for trial in ranked])
-    experience = np.array([trial.curve.failure(ages[-1] - np.argmax(added > 0)) for trial in ranked])
-    notes += winner_doubts(ranked, errors, tie=0.0005)
+    experience = np.array([trial.curve.failure(ages[span - 1] - np.argmax(added > 0)) for trial in ranked])
+    notes += winner_doubts(ranked, about_as_good(errors, _TIE))
     if method == "balances" and errors[0] > 1 / 25:
         note = (
             f"No curve fits well: the best conformance index is {1 / errors[0]:.0f}, and below 25 is poor. Check the "
@@ -229,15 +250,23 @@ def spr_fit(
     )
 
 
-def _opening_doubts(opening: float, first_year: float, balance: float) -> Iterator[str]:
+def _opening_doubts(opening: float, first_year: float, balance: float, first_vintage: int | None) -> Iterator[str]:
     found = f"The first balance holds {money_text(opening)} more than the additions up to it, of unknown age."
-    if opening > _MOST_OPENING * balance:
+    if first_vintage is not None:
+        problem = f"{{:g}} is not before the first year, {first_year:.0f}. Give the year in which the account began."
+        require(first_vintage < first_year, "first_vintage", problem, first_vintage)
+        check_span(first_vintage, first_year, "first_vintage")
+        spread = (
+            f"{found} Each curve spread it over {first_vintage} to {first_year - 1:.0f}, as if additions were level."
+        )
+        yield spread if opening else "The option `first_vintage` changes nothing here: there is no opening plant."
+    elif opening > MOST_OPENING * balance:
         raise InputError(
-            f"{found} Give the earlier years' additions, estimated if need be, or test only later years with the "
-            "option `band`.",
+            f"{found} Give the earlier years' additions, estimated if need be, or the year in which the account began "
+            "as the option `first_vintage`, or test only later years with the option `band`.",
             "additions",
         )
-    if opening:
+    elif opening:
         yield f"{found} It was taken as placed in {first_year:.0f}, which shortens the life a little."
 
 

@@ -15,7 +15,7 @@ from xlsurvival.core.numerics.tolerances import LAST_DIGIT, NEGLIGIBLE, SMALLEST
 # Takes an array, and gives one number for each of its rows or elements.
 Misfit: TypeAlias = Callable[[Floats], Floats]
 
-_COARSE, _FINE, _NUDGE = 0.04, 0.002, 1e-5  # steps in the logarithm of the life
+COARSE, _FINE, _NUDGE = 0.04, 0.002, 1e-5  # steps in the logarithm of the life
 _AT_AN_END = 1e-7  # as near as `lowest` comes to an end of its bracket
 _MOST_DIPS = 4
 
@@ -46,7 +46,7 @@ def dips(values: Floats) -> Indices:
 
 def minima(rough: Misfit, exact: Misfit, low: float, high: float) -> Iterator[float]:
     """The lives from `low` to `high` at which a misfit has its deepest minima. `rough` is a quicker form of it."""
-    coarse = np.geomspace(low, high, int(np.log(high / low) / _COARSE) + 2)
+    coarse = np.geomspace(low, high, int(np.log(high / low) / COARSE) + 2)
     for centre in coarse[dips(rough(coarse))]:
         fine = np.unique(np.clip(centre * np.exp(_FINE * np.arange(-32, 33)), low, high))
         values = rough(fine)

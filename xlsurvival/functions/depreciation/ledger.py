@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from xlsurvival.core.checks import Floats
 from xlsurvival.core.depreciation import PlantLedger, observed_life_table, plant_ledger
+from xlsurvival.core.depreciation.kinds import PRESETS
 from xlsurvival.core.depreciation.ledger import SIGNS
 from xlsurvival.core.depreciation.observed import METHODS
 from xlsurvival.sheet.arguments import Amount, OneYear, Result, StudyYear, Words, YesNo
@@ -17,7 +18,7 @@ from xlsurvival.sheet.registry import worksheet_function
 from xlsurvival.sheet.report import Report, labelled
 
 _KINDS = "addition", "retirement", "transfer", "sale", "balance", "ending_balance"
-CODE_OPTIONS = *_KINDS, "salvage", "cost_of_removal", "ignore"
+CODE_OPTIONS = *_KINDS, "salvage", "cost_of_removal", "ignore", "outlier"
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class LedgerOptions:
         salvage: Its codes for gross salvage, which a life table leaves out.
         cost_of_removal: Its codes for the cost of removal, which a life table leaves out.
         ignore: Its codes for any other rows to leave out.
+        outlier: Its codes for retirements that leave service but do not count toward the life.
+        preset: A usual set of codes, "numeric" or "powerplan". Your own are laid over it. None by default.
     """
 
     placement_from: OneYear | None = None
@@ -63,12 +66,28 @@ class LedgerOptions:
     salvage: Words = ""
     cost_of_removal: Words = ""
     ignore: Words = ""
+    outlier: Words = ""
+    preset: Annotated[str, Single(choice(*PRESETS))] | None = None
 
     def codes(self) -> dict[object, str]:
         """The ledger's own codes, and what each means."""
         return listed_codes({kind: getattr(self, kind) for kind in CODE_OPTIONS})
 
-    def ledger(self, vintages: Floats, years: Floats, amounts: Floats, kinds: Any, any_gap: bool) -> PlantLedger:
+    def banding(self) -> dict[str, Any]:
+        """The arguments of `observed_life_table`."""
+        experience = self.experience_from, self.experience_to
+        return {"placement": (self.placement_from, self.placement_to), "experience": experience, "method": self.method}
+
+    def ledger(
+        self,
+        vintages: Floats,
+        years: Floats,
+        amounts: Floats,
+        kinds: Any,
+        adjusted: Floats | None = None,
+        *,
+        any_gap: bool = False,
+    ) -> PlantLedger:
         return plant_ledger(
             vintages,
             years,
@@ -79,6 +98,8 @@ class LedgerOptions:
             year_end_balances=self.year_end_balances,
             retirement_sign=self.retirement_sign,
             tolerance=math.inf if any_gap else self.tolerance,
+            preset=self.preset,
+            adjusted_years=adjusted,
         )
 
 
@@ -104,8 +125,8 @@ def RR_LIFETABLE(
         vintages: The year in which each row's plant was placed.
         years: The year of each transaction.
         amounts: Its cost, or units. Retirements and sales may have either sign; a transfer in is positive.
-        kinds: addition, retirement, transfer, sale, balance (at the start of the year), ending balance, or your own
-            codes as the options define them.
+        kinds: addition, retirement, transfer, sale, outlier, balance (at the start of the year), ending balance, or
+            your own codes as the options define them.
 
     Columns:
         Age: Age at the start of the interval.
@@ -130,6 +151,11 @@ def RR_LIFETABLE(
         Discrepancies: Each vintage and year in which the ledger does not roll forward.
     """
     ledger = options.ledger(vintages, years, amounts, kinds, any_gap=result == "Discrepancies")
+    return ledger_report(ledger, result, options)
+
+
+def ledger_report(ledger: PlantLedger, result: str | None, options: LedgerOptions) -> Report:
+    """What RR_LIFETABLE gives for a ledger."""
     if result == "Discrepancies":
         rows = [[*each[:4], each.stated - each.rolled, each.problem] for each in ledger.discrepancies]
         return Report(
@@ -140,12 +166,7 @@ def RR_LIFETABLE(
     books = Report({"Study year": ledger.year[-1], "Balance": ledger.balance[-1]}, {}, tables, ledger.notes)
     if result in (*books.values, *books.tables):
         return books
-    table = observed_life_table(
-        ledger,
-        placement=(options.placement_from, options.placement_to),
-        experience=(options.experience_from, options.experience_to),
-        method=options.method,
-    )
+    table = observed_life_table(ledger, **options.banding())
     return Report(
         columns=labelled(table),
         values={

@@ -1,6 +1,6 @@
 """Survivor curves and lives, from a life table or from unaged records."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from xlsurvival.core.checks import Floats
@@ -70,6 +70,11 @@ class IowaFitOptions(_SearchOptions):
     from_age: NonNegative = 0.0
     weighted: YesNo | None = None
 
+    def fitting(self, own: dict[str, SurvivorCurve] | None) -> dict[str, Any]:
+        """The keyword arguments of `iowa_fit`."""
+        cuts = {"from_age": self.from_age, "t_cut": self.t_cut, "min_exposure": self.min_exposure}
+        return cuts | {"weighted": self.weighted is not False, "candidates": self.candidates(own)}
+
 
 @worksheet_function(
     category=CATEGORY,
@@ -109,19 +114,15 @@ def IOWA_FIT(
         Points: How many ages were fitted.
         Last age: The oldest of them.
     """
-    fit = iowa_fit(
-        ages,
-        surviving,
-        exposures,
-        weighted=options.weighted is not False,
-        from_age=options.from_age,
-        t_cut=options.t_cut,
-        min_exposure=options.min_exposure,
-        candidates=options.candidates(own_curves),
-    )
-    values = _winner(fit) | {"Best residual": fit.residual[0], "Points": fit.points, "Last age": fit.last_age}
+    report = fit_report(iowa_fit(ages, surviving, exposures, **options.fitting(own_curves)))
     unweighted = [idle("weighted", "Give the exposures too.")] if options.weighted and exposures is None else []
-    return Report(values, _ranking(fit), notes=[*fit.notes, *unweighted])
+    return replace(report, notes=[*report.notes, *unweighted])
+
+
+def fit_report(fit: IowaFit) -> Report:
+    """What IOWA_FIT gives for a fit."""
+    values = _winner(fit) | {"Best residual": fit.residual[0], "Points": fit.points, "Last age": fit.last_age}
+    return Report(values, _ranking(fit), notes=fit.notes)
 
 
 @dataclass(frozen=True)
@@ -133,12 +134,20 @@ class SprOptions(_SearchOptions):
         from_: The first year to test. By default the first that has a balance.
         to: The last year to test. By default the last.
         interval: Test every so many years, counting back from the last. 1 by default.
+        first_vintage: The year in which the account began, where the records open with plant of unknown age. Each
+            curve spreads that plant over the years between. None by default.
     """
 
     method: Annotated[str, Single(choice(*SPR_METHODS, period_retirements=SPR_METHODS[1]))] = SPR_METHODS[0]
     from_: OneYear | None = None
     to: OneYear | None = None
     interval: YearCount = 1
+    first_vintage: OneYear | None = None
+
+    def fitting(self, own: dict[str, SurvivorCurve] | None) -> dict[str, Any]:
+        """The keyword arguments of `spr_fit`."""
+        tested = {"method": self.method, "band": (self.from_, self.to), "interval": self.interval}
+        return tested | {"candidates": self.candidates(own), "first_vintage": self.first_vintage}
 
 
 @worksheet_function(category=CATEGORY, example=f'=SPR_FIT({_HISTORY}, , "curves=R")')
@@ -155,7 +164,7 @@ def SPR_FIT(
     It is for accounts whose retirements are not on record by vintage.
 
     Args:
-        years: Every year since the account began.
+        years: Every year since the account began, or since its opening balance.
         additions: The gross additions of each year.
         balances: The plant at the end of each year; blank where it is not known.
         own_curves: Further curves to try: a column of age as a percent of life, then a column of percent surviving
@@ -178,15 +187,11 @@ def SPR_FIT(
     Tables:
         Simulated: Year, Actual, Simulated and Difference in the tested years, for the best curve.
     """
-    fit = spr_fit(
-        years,
-        additions,
-        balances,
-        method=options.method,
-        band=(options.from_, options.to),
-        interval=options.interval,
-        candidates=options.candidates(own_curves),
-    )
+    return spr_report(spr_fit(years, additions, balances, **options.fitting(own_curves)))
+
+
+def spr_report(fit: SprFit) -> Report:
+    """What SPR_FIT gives for a fit."""
     simulated = labelled(fit.comparison) | {"Difference": fit.comparison.simulated - fit.comparison.actual}
     return Report(_winner(fit), _ranking(fit), {"Simulated": simulated}, fit.notes)
 

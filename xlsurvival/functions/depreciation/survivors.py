@@ -14,12 +14,13 @@ from xlsurvival.sheet.arguments import (
     OneYear,
     PartShare,
     Result,
+    Share,
     StudyYear,
     YearCount,
     YesNo,
     usually_below,
 )
-from xlsurvival.sheet.columns import AmountColumn, YearColumn
+from xlsurvival.sheet.columns import SignedAmountColumn, YearColumn
 from xlsurvival.sheet.reading.kinds import Number
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.registry import worksheet_function
@@ -52,7 +53,7 @@ class ForecastOptions:
 )
 def RETIRE_FORECAST(
     vintages: YearColumn,
-    balances: AmountColumn,
+    balances: SignedAmountColumn,
     study_year: StudyYear,
     curve: Curve,
     horizon: YearCount = 20,
@@ -90,7 +91,12 @@ def _value_doubts(curve: Curve, age: Floats, rate: float) -> Iterable[str]:
 
 @worksheet_function(category=CATEGORY, example='=PERCENT_GOOD("20-R3", 5, 0.1)', doubts=_value_doubts)
 def PERCENT_GOOD(
-    curve: Curve, age: Ages, rate: InterestRate, salvage: PartShare = 0.0, minimum: PartShare = 0.0
+    curve: Curve,
+    age: Ages,
+    rate: InterestRate,
+    salvage: PartShare = 0.0,
+    minimum: PartShare = 0.0,
+    income_decline: Share = 0.0,
 ) -> Floats:
     """The share of its value new that equipment keeps at an age, by the present worth of its remaining service.
 
@@ -102,5 +108,6 @@ def PERCENT_GOOD(
         rate: The yearly rate of return, as a fraction. At 0 the value falls with remaining over probable life.
         salvage: The share of the value new that is left at the end of life. 0 by default.
         minimum: The least share to give. 0 by default.
+        income_decline: The share by which income has fallen at the average life, such as 0.1. 0 by default.
     """
-    return percent_good(curve, age, rate, salvage, minimum)
+    return percent_good(curve, age, rate, salvage, minimum, income_decline)

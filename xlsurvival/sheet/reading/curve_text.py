@@ -13,6 +13,7 @@ from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import FAMILIES, Iowa, SurvivorCurve, Tabulated, proportional_hazards, with_aging
 from xlsurvival.core.curves.doubts import parameter_doubts
 from xlsurvival.core.curves.proportional import innermost
+from xlsurvival.core.curves.tabulated import refuse_fractions
 from xlsurvival.core.errors import InputError
 from xlsurvival.core.numerics.digits import listed
 from xlsurvival.sheet.reading.cells import Reading, shown
@@ -228,6 +229,15 @@ def _points(columns: dict[str, Any]) -> tuple[Floats, Floats]:
     return age, surviving
 
 
+def _observed(columns: dict[str, Any]) -> tuple[Floats, Floats]:
+    """The points of a life table, which unlike a curve may rise. Percents become fractions."""
+    age, surviving = _points(columns)
+    if surviving.max() > 2:
+        refuse_fractions(surviving, "observed")
+    return age, surviving / (100 if surviving.max() > 2 else 1)
+
+
 _POINTS = Field("age", Number(minimum=0)), Field("surviving", Surviving(minimum=0))
 CURVE_TABLE: Block = table(*_POINTS, build=lambda columns: Tabulated.from_points(*_points(columns)))
+OBSERVED_TABLE: Block = table(*_POINTS, build=_observed)
 TYPE_TABLE: Block = table(*_POINTS, build=lambda columns: CurveType(Tabulated.from_percent_of_life(*_points(columns))))

@@ -39,15 +39,21 @@ def _body(text: str) -> str:
     return " ".join(re.sub("[•·¬]", "-", _DECORATION.sub("", body)).split())
 
 
-def iowa_parts(text: str) -> tuple[Iowa, str | None] | None:
-    """The type and, as written, any life; or None if the text is no Iowa curve."""
+def written_parts(text: str) -> tuple[str, str | None] | None:
+    """The name of the type, whether or not it is built in, and as written any life; or None for other text."""
     if match := _LIFE_FIRST.fullmatch(_body(text)):
         life, tilde, name = match.groups()
     elif match := _TYPE_FIRST.fullmatch(_body(text)):
         tilde, name, life = match.groups()
     else:
         return None
-    return Iowa(tilde + _type_name(name)), life
+    return tilde + _type_name(name), life
+
+
+def iowa_parts(text: str) -> tuple[Iowa, str | None] | None:
+    """The type and, as written, any life; or None if the text is no Iowa curve."""
+    parts = written_parts(text)
+    return parts and (Iowa(parts[0]), parts[1])
 
 
 def _type_name(written: str) -> str:

@@ -1,4 +1,4 @@
-"""How the curves that a fit may try are read: Iowa types by name, and the user's own as a table."""
+"""How what a fit may try is read: Iowa types by name, the user's own curves as a table, and bands of years."""
 
 import re
 from typing import Annotated, TypeAlias
@@ -6,10 +6,12 @@ from typing import Annotated, TypeAlias
 import numpy as np
 
 from xlsurvival.core import limits
+from xlsurvival.core.checks import Floats
 from xlsurvival.core.curves import IOWA_TYPES, SurvivorCurve
+from xlsurvival.core.depreciation.bands import SERIES
 from xlsurvival.core.errors import InputError
-from xlsurvival.sheet.reading.cells import Cells, Reading
-from xlsurvival.sheet.reading.curve_text import TYPE_TABLE, parse_type
+from xlsurvival.sheet.reading.cells import Cells, Reading, shown
+from xlsurvival.sheet.reading.curve_text import OBSERVED_TABLE, TYPE_TABLE, parse_type
 from xlsurvival.sheet.reading.kinds import Text
 from xlsurvival.sheet.reading.layouts import Block, Single
 from xlsurvival.sheet.reading.records import NoRecordsError
@@ -27,7 +29,7 @@ def _types(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def _own_curves(cells: Cells, name: str, reading: Reading) -> dict[str, SurvivorCurve]:
+def read_own_curves(cells: Cells, name: str, reading: Reading) -> dict[str, SurvivorCurve]:
     """Age as a percent of life, then one column for each curve, under its name. A column may end early."""
     cells = cells[:, ~cells.blank.all(axis=0)]
     limits.check_limit(cells.shape[1] - 1, limits.OWN_CURVES, "curves", "Select fewer columns.")
@@ -51,5 +53,20 @@ def _own_curves(cells: Cells, name: str, reading: Reading) -> dict[str, Survivor
     return curves
 
 
-OwnCurves: TypeAlias = Annotated[dict[str, SurvivorCurve], Block(_own_curves, "table")]
+def _bands(text: str) -> tuple[str | tuple[int, int], ...]:
+    """Series of bands and single ones, such as "rolling, 1995-2024"."""
+    found: list[str | tuple[int, int]] = []
+    for part in map(str.strip, text.lower().split(",")):
+        if years := re.fullmatch(r"(\d{1,4}) ?(?:-|to) ?(\d{1,4})", part):
+            found.append((int(years[1]), int(years[2])))
+        elif part in SERIES:
+            found.append(part)
+        else:
+            raise InputError(f"{shown(part)} is not a band. Give rolling, shrinking, or years such as 1995-2024.")
+    return tuple(dict.fromkeys(found))
+
+
+OwnCurves: TypeAlias = Annotated[dict[str, SurvivorCurve], Block(read_own_curves, "table")]
 TypeNames: TypeAlias = Annotated[tuple[str, ...], Single(Text(_types))]
+BandList: TypeAlias = Annotated[tuple[str | tuple[int, int], ...], Single(Text(_bands))]
+ObservedPoints: TypeAlias = Annotated[tuple[Floats, Floats], OBSERVED_TABLE]

@@ -1,145 +1,227 @@
-"""What the analyst decides: settings for the whole study, and a table of choices by account."""
+"""What the analyst decides, or a filing states: a table of choices, by account or for a wider scope."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
+
+import numpy as np
 
 from xlsurvival.core import limits
 from xlsurvival.core.checks import Floats
+from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.core.curves.tabulated import NamedTable
 from xlsurvival.core.doubts import Caution, graded
 from xlsurvival.core.errors import InputError
-from xlsurvival.core.numerics.tolerances import NEGLIGIBLE
-from xlsurvival.functions.depreciation.ledger import CODE_OPTIONS
-from xlsurvival.functions.depreciation.rates import ScheduleOptions
+from xlsurvival.core.numerics.tolerances import IMMATERIAL, NEGLIGIBLE
 from xlsurvival.hosts.files import is_text_file, sheet_names
 from xlsurvival.sheet import arguments
 from xlsurvival.sheet.reading import words
 from xlsurvival.sheet.reading.cells import Reading, as_cells, is_blank, shown
-from xlsurvival.sheet.reading.curve_text import parse_curve, text_notes
-from xlsurvival.sheet.reading.kinds import Number, Text
+from xlsurvival.sheet.reading.curve_text import text_notes
+from xlsurvival.sheet.reading.kinds import Flag, Number, Text
 from xlsurvival.sheet.reading.layouts import Single
-from xlsurvival.sheet.reading.options import read_options
-from xlsurvival.sheet.reading.sifting import total_rows
-from xlsurvival.sheet.registry import REGISTRY, OptionSet
-from xlsurvival.study.reading.headers import ACCOUNT, HeadedRows, find_table, matches
-from xlsurvival.study.reading.ledger import account_name
+from xlsurvival.sheet.reading.moments import Moment
+from xlsurvival.study.reading.curves import NOT_DEPRECIABLE, chosen_curve, without_accrual
+from xlsurvival.study.reading.groups import NO_ACCOUNT, Group, account_name, location_of
+from xlsurvival.study.reading.headers import ACCOUNT, GROUPING, HeadedRows, find_table, matches, unused_note
+from xlsurvival.study.reading.settings import WHOLE_STUDY, option_layouts
 
 SHEET = "Choices"
-# A study fits as filings do, and so not quite as IOWA_FIT does by default.
-DEFAULTS = {"min_exposure": 0.01, "weighted": False, "stand_ins": False, "life_step": 1.0}
-_SPR_ONLY = {"method": "spr_method", "from_": "spr_from", "to": "spr_to", "interval": "spr_interval"}
-_Options = TypeVar("_Options")
+LIVE_COLUMNS = "Live rate", "Live remark"  # results beside the choices of a live workbook
+_WORDS, _SALVAGE = Single(Text(account_name)), get_args(arguments.NetSalvage)[1]
+_MONEY, _SHARE = get_args(arguments.SignedAmount)[1], Single(Number(above=-2, below=2, share=True))
 
-# The columns that are not options: their usual headers, and how they are read.
+# The columns that are not plain options: their usual headers, and how they are read.
 _COLUMNS: dict[str, tuple[str, Single]] = {
-    "name": ("name, description, account name, account description, title", Single(Text(account_name))),
-    "curve": ("curve, chosen curve, survivor curve, iowa curve, proposed curve, type, curve type", Single(Text())),
+    "name": ("name, description, account name, account description, title", _WORDS),
+    "curve": (
+        "curve, chosen curve, survivor curve, iowa curve, proposed curve, type, curve type | interim survivor curve",
+        Single(Text()),
+    ),
     "life": ("life, average life, service life, average service life, asl", Single(Number(above=0))),
-    "net_salvage": ("net salvage, net salvage percent, net salvage rate | salvage", get_args(arguments.NetSalvage)[1]),
+    "cost_of_removal": ("cost of removal, cost of removal percent, removal cost, removal", _SHARE),
+    "net_salvage": (
+        "net salvage, net salvage percent, net salvage rate | proposed net salvage, weighted net salvage | salvage",
+        _SALVAGE,
+    ),
+    "gross_salvage": ("gross salvage, gross salvage percent", get_args(arguments.PartShare)[1]),
+    "interim_salvage": ("interim salvage, interim net salvage, interim net salvage percent", _SALVAGE),
+    "terminal_salvage": (
+        "terminal salvage, terminal net salvage, terminal net salvage percent, final net salvage",
+        _SALVAGE,
+    ),
     "book_reserve": (
         "book reserve, reserve, accumulated depreciation, depreciation reserve, book depreciation reserve",
-        get_args(arguments.SignedAmount)[1],
+        _MONEY,
     ),
     "present_rate": (
         "present rate, present rate percent, current rate, existing rate, approved rate",
         Single(Number(minimum=0, maximum=0.5, share=True)),
     ),
+    "final_date": (
+        "probable retirement date, probable retirement year, retirement date, retirement year, final date, "
+        "final retirement date, life span date, terminal date",
+        Single(Moment()),
+    ),
+    "depreciable": ("depreciable", Single(Flag())),
+    "pool": ("pool, life pool, life group", _WORDS),
+}
+# These are only shown or checked, so a fault in one stops no rate.
+SHOWN: dict[str, tuple[str, Single]] = {
+    "present_curve": ("present curve, present survivor curve, current curve, existing curve, approved curve", _WORDS),
+    "present_salvage": (
+        "present salvage, present net salvage, present net salvage percent, current net salvage",
+        _SALVAGE,
+    ),
+    "reason": ("reason, reason for change, reason for the change", Single(Text())),
+    "filed_cost": (
+        "filed cost, original cost, surviving original cost | cost, plant balance, plant in service",
+        _MONEY,
+    ),
+    "filed_future_accruals": ("filed future accruals, future accruals, future book accruals", _MONEY),
+    "filed_accrual": (
+        "filed accrual, annual accrual amount, annual accrual, calculated annual accrual amount, "
+        "accrual amount | accrual",
+        _MONEY,
+    ),
+    "filed_rate": (
+        "filed rate, annual accrual rate, accrual rate, calculated annual accrual rate, depreciation rate | rate",
+        _SHARE,
+    ),
+    "filed_remaining_life": (
+        "filed remaining life, composite remaining life, remaining life",
+        Single(Number(minimum=0)),
+    ),
 }
 # The columns of shares, and the size from which a number in one cannot be a fraction.
-_SURELY_PERCENT = {"net_salvage": 5, "present_rate": 1}
+_SURELY_PERCENT = {name: 5.0 for name in (*_COLUMNS, *SHOWN) if name.endswith(("salvage", "removal"))}
+_SURELY_PERCENT |= {"gross_salvage": 1, "present_rate": 1, "filed_rate": 0.5}
+_FUNCTION = re.compile(r"\b(plant|production|generation|storage|transmission|distribution|general|intangible)$")
 
 
-def _layouts(function: str) -> Mapping[str, Single]:
-    return next(each.layout.layouts for each in REGISTRY[function].arguments if isinstance(each.layout, OptionSet))
-
-
-def _option_layouts() -> dict[str, Single]:
-    spr = {_SPR_ONLY.get(name, name): layout for name, layout in _layouts("SPR_FIT").items()}
-    return {**_layouts("RR_LIFETABLE"), **_layouts("IOWA_FIT"), **spr, **_layouts("DEPR_SCHEDULE")}
-
-
-def read_settings(text: str) -> dict[str, Any]:
-    """The options of the study's four functions, from text such as "procedure=ELG; t_cut=60"."""
-    return read_options(as_cells(text), _option_layouts(), Reading()) if text.strip() else {}
-
-
-def options_for(kind: type[_Options], settings: Mapping[str, Any]) -> _Options:
-    """One function's options, out of the study's settings."""
-    renamed = _SPR_ONLY if hasattr(kind, "interval") else {}
-    given = DEFAULTS | dict(settings)
-    if kind is ScheduleOptions:  # a setting for the whole study applies to the accounts that can take it
-        given["slices"] = given.get("slices", False) and given.get("procedure") == "ELG"
-        given["true_up_years"] = (
-            given.get("true_up_years") if given.get("technique", "remaining life") != "remaining life" else None
-        )
-    names = {each.name: renamed.get(each.name, each.name) for each in fields(kind)}  # type: ignore[arg-type]
-    return kind(**{name: given[source] for name, source in names.items() if source in given})
-
-
-@dataclass
+@dataclass(eq=False)
 class Choice:
-    """One account's row. `cells` are as they were written, and `values` as they were read, by column."""
+    """One row. `cells` are as they were written, and `values` as they were read, by column.
+
+    Attributes:
+        scope: The groups that it is for. A part that is empty means all. Beside an account, a function only sorts it.
+        place: The file and the row, for a message.
+    """
 
     account: str
     cells: dict[str, Any] = field(default_factory=dict)
     values: dict[str, Any] = field(default_factory=dict)
     problem: str = ""
+    scope: Group = field(default_factory=Group)
+    place: str = ""
 
 
-def read_choices(path: Path, encoding: str | None, reading: Reading) -> list[Choice]:
+def read_choices(path: Path, encoding: str | None, reading: Reading, own: Mapping[str, SurvivorCurve]) -> list[Choice]:
     """The rows of the sheet named Choices or else of the first that has an account column."""
     sheets = sorted(sheet_names(path), key=lambda name: words.key(name) != SHEET.lower())
     table = next(filter(None, (find_table(path, sheet, [ACCOUNT], encoding) for sheet in sheets)), None)
     if table is None:
         raise InputError(f"{path} has no header row with Account. Give Account, Curve, Net salvage and Book reserve.")
-    account, columns = _columns(table, path, reading)
+    keys, columns = _columns(table, path, reading)
     rows = list(islice(table.rows, 10 * limits.STUDY_ACCOUNTS))
     limits.check_limit(sum(map(any, rows)), 2 * limits.STUDY_ACCOUNTS, "rows of choices", "Give one for each account.")
-    totals = total_rows(as_cells([row[account] if len(row) > account else None for row in rows]).flat())
-    numbered = [
-        (number, row + [None] * len(table.header))
-        for number, row in enumerate(rows, table.top + 1)
-        if len(row) > account and not is_blank(row[account]) and row[account] != table.header[account]
-        if not totals[number - table.top - 1]
-    ]
-    if nameless := [at for at, row in enumerate(rows, table.top + 1) if any(row) and not any(row[account:][:1])]:
+    found = list(_records(table, rows, keys, {name: at for name, (at, _) in columns.items()}, path, reading))
+    for name, (at, layout) in columns.items() if found else ():
+        _read_column(name, str(table.header[at]), layout, [(choice, row[at]) for choice, row in found], reading)
+    for choice, _ in found:
+        try:
+            _read_final_date(choice)
+            _read_salvage(choice)
+            _read_curve(choice, reading, own)
+        except InputError as error:
+            choice.problem = choice.problem or f"{choice.place}: {error.problem}"
+    return [choice for choice, _ in found]
+
+
+def _records(
+    table: HeadedRows,
+    rows: list[list[Any]],
+    keys: Mapping[str, int],
+    places: Mapping[str, int],
+    path: Path,
+    reading: Reading,
+) -> Iterator[tuple[Choice, list[Any]]]:
+    """The rows that choose anything. A filing's totals and footnotes do not, and its headings give the function."""
+    heading, is_text, width, nameless = "", is_text_file(path), len(table.header), []
+    numbered_accounts = [len(row) > keys["account"] and str(row[keys["account"]]).strip()[:1].isdigit() for row in rows]
+    numbers_follow = [*np.logical_or.accumulate(numbered_accounts[::-1])[::-1], False]
+    for number, short in enumerate(rows, table.top + 1):
+        row = short + [None] * width
+        part = dict.fromkeys((*GROUPING, "name"), "")
+        for name, at in ({"name": places["name"]} if "name" in places else {}).items() | keys.items():
+            part[name] = "" if is_blank(row[at]) else account_name(words.tidy(_text(row[at])))
+        account, filled = part["account"], [cell for cell in row if not is_blank(cell)]
+        numbered = all(re.fullmatch(r"\(\d\d?\)(=.*)?", str(cell).replace(" ", "")) for cell in filled)
+        labels = [account] if account else part.values()
+        if (
+            numbered
+            or row[keys["account"]] == table.header[keys["account"]]
+            or any(map(words.is_total, filter(None, labels)))
+        ):
+            continue
+        if len(filled) == 1 and (text := account or part["name"]):
+            if numbers_follow[number - table.top] and not text[0].isdigit() and _FUNCTION.search(words.key(text)):
+                heading = text.capitalize() if text.isupper() else text
+                continue
+            if text[0] in "*†(" and text != NO_ACCOUNT:
+                continue
+        scope = Group(part["company"], account, location_of(part["location"], part["group"]), part["function"])
+        if not any(scope):
+            nameless.append(number)
+            continue
+        choice = Choice(account, scope=scope, place=f"{path.name}, row {number}")
+        if account and without_accrual(heading) and ("curve" not in places or is_blank(row[places["curve"]])):
+            choice.cells["depreciable"], choice.values["depreciable"] = "no", False
+        elif account and not scope.function and not words.key(heading).startswith(("depreciable", "non")):
+            choice.scope = scope._replace(function=heading)
+        if is_text and any(row[width:]):
+            choice.problem = f"{choice.place} has more fields than the header. Put a number with a comma in quotes."
+        yield choice, row
+    if nameless:
         note = f"Rows of {path.name} that have no account, such as row {nameless[0]}, were not used. Fill it in."
         reading.notes.append(Caution(note))
-    is_text = is_text_file(path)
-    choices = [Choice(account_name(words.tidy(_text(row[account])))) for _, row in numbered]
-    for (number, row), choice in zip(numbered, choices, strict=True):
-        if is_text and any(row[len(table.header) :]):
-            choice.problem = (
-                f"{path.name}, row {number} has more fields than the header. Put a number with a comma in quotes."
-            )
-    for name, (at, layout) in columns.items() if choices else ():
-        cells = [row[at] for _, row in numbered]
-        unclear: dict[int, str] = {}
-        says_percent = re.search("%|percent|pct", str(table.header[at]), re.IGNORECASE)
-        if name in _SURELY_PERCENT and says_percent:
-            percents, unclear = _percents(cells, _SURELY_PERCENT[name])
-            cells = [(percents | unclear).get(index, cell) for index, cell in enumerate(cells)]
-        parsed = layout.kind.read(as_cells(cells).flat(), reading)
+
+
+def _read_column(name: str, header: str, layout: Single, given: list[tuple[Choice, Any]], reading: Reading) -> None:
+    nothing = ("-", "--", "n/a", "na", "*", "**") if name in SHOWN or name in ("final_date", "curve") else ()
+    cells = [None if isinstance(cell, str) and words.key(cell) in nothing else cell for _, cell in given]
+    unclear: dict[int, str] = {}
+    says_percent = re.search("%|percent|pct", header, re.IGNORECASE) or name == "filed_rate"
+    if name in _SURELY_PERCENT and says_percent:
+        percents, unclear = _percents(cells, _SURELY_PERCENT[name])
+        cells = [(percents | unclear).get(index, cell) for index, cell in enumerate(cells)]
+    # A table's dates may be years alone in some rows, which one column of dates may not.
+    parts = [[index] for index, cell in enumerate(cells) if name == "final_date" and _is_year(cell)]
+    parts.append([index for index in range(len(cells)) if [index] not in parts])
+    for part in filter(None, parts):
+        parsed = layout.kind.read(as_cells([cells[index] for index in part]).flat(), reading)
         if name == "present_rate" and says_percent:
-            reading.notes += _doubt_of_rates(cells, parsed.values, str(table.header[at]))
-        for index, ((number, _), choice) in enumerate(zip(numbered, choices, strict=True)):
-            if parsed.blank[index]:
+            reading.notes += _doubt_of_rates(cells, parsed.values, header)
+        for at, index in enumerate(part):
+            choice = given[index][0]
+            if parsed.blank[at]:
                 continue
             choice.cells[name] = cells[index]
-            if not parsed.bad[index]:
-                choice.values[name] = layout.plain(parsed.values[index])
-            elif not choice.problem:
-                why = f"This may mean {cells[index]}. Write one." if index in unclear else parsed.problem(index)
-                choice.problem = f"{path.name}, row {number}, {table.header[at]}: {why}"
-    for (number, _), choice in zip(numbered, choices, strict=True):
-        try:
-            _read_curve(choice.values, reading)
-        except InputError as error:
-            choice.problem = choice.problem or f"{path.name}, row {number}: {error.problem}"
-    return choices
+            if not parsed.bad[at]:
+                choice.values[name] = layout.plain(parsed.values[at])
+                continue
+            why = f"This may mean {cells[index]}. Write one." if index in unclear else parsed.problem(at)
+            if name in SHOWN:
+                reading.notes.append(Caution(f"{choice.place}, {header} was not used: {why}"))
+            else:
+                choice.problem = choice.problem or f"{choice.place}, {header}: {why}"
+
+
+def _is_year(cell: Any) -> bool:
+    return bool(re.fullmatch(r"\s*[12]\d{3}(\.0)?\s*", str(cell)))
 
 
 def _percents(cells: list[Any], surely: float) -> tuple[dict[int, str], dict[int, str]]:
@@ -168,50 +250,72 @@ def _text(cell: Any) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def _read_curve(values: dict[str, Any], reading: Reading) -> None:
+def _read_final_date(choice: Choice) -> None:
+    """A probable retirement date becomes the final year and, unless it is a year alone, the final month."""
+    if (when := choice.values.pop("final_date", None)) is None:
+        return
+    day = None if isinstance(when, float) else np.datetime64(when, "D").item()
+    parts = {"final_year": day.year, "final_month": day.month} if day else {"final_year": int(when)}
+    if any(choice.values.get(name, part) != part for name, part in parts.items()):
+        raise InputError("The retirement date is not the final year and month. Keep one.")
+    del choice.cells["final_date"]
+    choice.values |= parts
+    choice.cells |= parts
+
+
+def _read_salvage(choice: Choice) -> None:
+    """Gross salvage and the cost of removal give the net salvage. Removal is a cost, whatever its sign."""
+    values = choice.values
+    removal, gross = values.pop("cost_of_removal", None), values.get("gross_salvage")
+    if removal is None and (gross is None or {"net_salvage", "interim_salvage"} & choice.cells.keys()):
+        return
+    if gross is None and "net_salvage" in values:
+        gross = values["net_salvage"] + abs(removal)
+    net = round((gross or 0.0) - abs(removal or 0.0), 12)
+    if abs(values.setdefault("net_salvage", net) - net) > IMMATERIAL or (gross or 0.0) < -IMMATERIAL:
+        raise InputError("The net salvage is not the gross salvage less the cost of removal. Correct one, or clear it.")
+    choice.cells.pop("cost_of_removal", None)
+    choice.cells.setdefault("net_salvage", f"{net:.10%}")
+    if gross and gross > IMMATERIAL:
+        values["gross_salvage"] = choice.cells["gross_salvage"] = round(gross, 12)
+
+
+def _read_curve(choice: Choice, reading: Reading, own: Mapping[str, SurvivorCurve]) -> None:
+    values = choice.values
     life, text = values.pop("life", None), values.pop("curve", None)
-    if text is None and life is not None:
+    if idle := NOT_DEPRECIABLE if values.pop("depreciable", True) is False else without_accrual(text or ""):
+        values["curve"] = choice.cells["curve"] = idle
+    elif text is None and life is not None:
         raise InputError('There is a life but no curve. Give its type too, such as "R2.5".')
-    if text is not None:
+    elif text is not None:
         bare = life is not None and not re.search(r"=|^[\d.,]", text)
-        values["curve"] = curve = parse_curve(f"{life!r} {text}" if bare else text)
-        reading.notes += text_notes(text)
+        values["curve"] = curve = chosen_curve(f"{life!r} {text}" if bare else text, own)
+        if not isinstance(curve, NamedTable):  # a footnote mostly marks life-span plant
+            reading.notes += [note for note in text_notes(text) if "final_year" not in values or "footnote" not in note]
         if life is not None and abs(curve.average_life - life) > NEGLIGIBLE * life:
             raise InputError(f"The curve {shown(text)} does not have the life {life:g}. Keep one.")
+    if "curve" in values:
+        choice.cells.pop("life", None)
+        choice.cells.pop("depreciable", None)
 
 
-def _columns(table: HeadedRows, path: Path, reading: Reading) -> tuple[int, dict[str, tuple[int, Single]]]:
-    keys, account = table.keys, matches(table.keys, ACCOUNT)[0]
-    keys[account] = ""
-    per_account = {
-        name: (words.key(name), layout)
-        for name, layout in _option_layouts().items()
-        if name not in (*CODE_OPTIONS, "study_year", "year_end_balances")
-    }
+def _columns(table: HeadedRows, path: Path, reading: Reading) -> tuple[dict[str, int], dict[str, tuple[int, Single]]]:
+    """Where the columns are that give a row's scope, and where and how the others are read."""
+    keys = table.keys
+    if matches(keys, _COLUMNS["cost_of_removal"][0]) and "gross salvage" not in keys:  # beside it, salvage is gross
+        keys = ["gross salvage" if key == "salvage" else key for key in keys]
+    options = {name: (words.key(name), layout) for name, layout in option_layouts().items() if name not in WHOLE_STUDY}
+    scope = {name: (usual, _WORDS) for name, usual in ({"account": ACCOUNT} | GROUPING).items()}
     columns = {}
-    for name, (usual, layout) in (_COLUMNS | per_account).items():
-        if len(places := matches(keys, usual)) > 1:
+    for name, (usual, layout) in (scope | options | _COLUMNS | SHOWN).items():
+        if len(places := matches(keys, usual)) > 1 and name not in SHOWN and name != "account":
             both = " and ".join(shown(table.header[at]) for at in places[:2])
             raise InputError(f"In {path}, both {both} could be the {name.replace('_', ' ')}. Rename one.")
         if places:
-            columns[name] = places[0], layout
-    if not columns:
+            columns[name], keys[places[0]] = (places[0], layout), ""
+    if columns.keys() <= scope.keys() - {"function"}:
         raise InputError(f"{path} has no column of choices. Give Curve, Net salvage or Book reserve beside Account.")
-    used = {at for at, _ in columns.values()}
-    if unused := [shown(table.header[at]) for at, key in enumerate(keys) if key and at not in used]:
-        reading.notes.append(f"These columns of {path.name} are not known, and were not used: {', '.join(unused[:9])}.")
-    return account, columns
-
-
-def choice_for(account: str, accounts: list[str], choices: list[Choice]) -> list[Choice]:
-    """The rows for an account. A spreadsheet turns 0392.20 into 392.2, so that matches too unless it is ambiguous."""
-    if exact := [choice for choice in choices if choice.account.casefold() == account.casefold()]:
-        return exact
-    alike = [choice for choice in choices if as_number(choice.account) == as_number(account)]
-    return alike if alike and sum(as_number(other) == as_number(account) for other in accounts) == 1 else []
-
-
-def as_number(account: str) -> str:
-    """An account's name, without the zeros that a number would lose."""
-    match = re.fullmatch(r"0*(\d+?)(?:[.,](\d*?)0*)?", account)
-    return f"{match[1]}.{match[2] or ''}" if match else account.casefold()
+    reading.notes += unused_note(
+        path, [table.header[at] for at, key in enumerate(keys) if key not in ("", *map(str.lower, LIVE_COLUMNS))]
+    )
+    return {name: columns.pop(name)[0] for name in scope if name in columns}, columns

@@ -6,9 +6,7 @@ from functools import partial
 import numpy as np
 
 from xlsurvival.core.curves import Iowa
-from xlsurvival.core.depreciation.schedule import ENDING
-from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
-from xlsurvival.native.definition import literal
+from xlsurvival.native import reserve
 from xlsurvival.templates.calculator import pasted
 from xlsurvival.templates.calculator.curve import CHOSEN
 from xlsurvival.templates.kit import Area, Book, Entry, Page, holds, rules
@@ -18,7 +16,7 @@ from xlsurvival.templates.kit.styles import FOUR, GENERAL, MONEY, ONE, PERCENT, 
 
 _ROOM, _STUDY_YEAR, _EARLIEST = 200, 2025, 1800
 _RESERVE = 1_900_000
-_TOP = 17  # the first row of the reserve's workings
+_TOP = 18  # the first row of the reserve's workings
 
 # The workings of each vintage. A word in braces is the row's own cell of that column, and in capitals the whole column.
 _WORKINGS = {
@@ -35,32 +33,19 @@ _WORKINGS = {
     "Remaining life": ("", TWO),
     "Base": ("IF({row_is_used}=1,{cost}*(1-Salvage_share),0)", MONEY),
     "Theoretical": ("IF({row_is_used}=1,{base}*(1-{remaining_life}/Average_life),0)", MONEY),
-    "Ending": (f"IF({{row_is_used}}=1,IF({{remaining_life}}<{literal(ENDING * (1 - NEGLIGIBLE))},1,0),0)", GENERAL),
-    "Weight": (f"IF(In_proportion,MAX({{theoretical}},{literal(ROUNDING)}*{{base}}),{{base}})", MONEY),
-    "Room": ("MAX({base}-{theoretical},0)", MONEY),
-    "Full at": ("IF({weight}>0,{room}/{weight},0)", FOUR),
-    "Level": (
-        "IF(AND({weight}>0,Surplus>0),(Surplus-SUMPRODUCT(({FULL_AT}<{full_at})*{ROOM}))"
-        "/SUMPRODUCT(({FULL_AT}>={full_at})*{WEIGHT}),0)",
-        FOUR,
-    ),
-    "Allocated": (
-        "IF(Reserve_used>=Total_base,{base},{theoretical}+IF(Surplus>0,MIN(Surplus_level*{weight},{room}),"
-        "{weight}*IF({ending}=1,Ending_level,Other_level)))",
-        MONEY,
-    ),
+    "Ending": (f"IF({{row_is_used}}=1,{reserve.IS_ENDING},0)", GENERAL),
+    **{
+        header: (formula, MONEY if header in ("Weight", "Room") else FOUR)
+        for header, formula in reserve.COLUMNS.items()
+    },
+    "Allocated": (reserve.ALLOCATED, MONEY),
     "Future": ("MAX({base}-{allocated},0)", MONEY),
     "Accrual": (
-        f"IF({{row_is_used}}<>1,0,IF(AND({{ending}}=1,{{allocated}}<{{theoretical}}-{literal(ROUNDING)}*{{base}}),{{future}},"
+        f"IF({{row_is_used}}<>1,0,IF({reserve.IS_OVERDUE},{{future}},"
         "IF({remaining_life}>0,{future}/{remaining_life},0)))",
         MONEY,
     ),
 }
-_METHOD = (
-    "The book reserve is shared in proportion to the theoretical one. A surplus fills no vintage past its base. A "
-    "shortfall falls last on the vintages that are ending, with under half a year to live, and is then due within the "
-    "year."
-)
 
 
 def lay_out(book: Book) -> Callable[[], None]:
@@ -170,24 +155,16 @@ def _lay_out_reserve(book: Book, table: Area, lives: Area) -> None:
         "Total_base": ("SUM({BASE})", MONEY),
         "Theoretical_reserve": ("SUM({THEORETICAL})", MONEY),
         "Reserve_used": ("IF(ISBLANK(Book_reserve),Theoretical_reserve,Book_reserve)", MONEY),
-        "Surplus": ("Reserve_used-Theoretical_reserve", MONEY),
-        "In_proportion": (
-            f"AND(MIN({{THEORETICAL}})>=0,Theoretical_reserve>{literal(NEGLIGIBLE)}*Total_base)",
-            GENERAL,
-        ),
-        "Surplus_level": ("MAX({LEVEL})", FOUR),
-        "Ending_reserve": ("SUMIF({ENDING},1,{THEORETICAL})", MONEY),
-        "Other_weight": ("SUMIF({ENDING},0,{WEIGHT})", MONEY),
-        "Borne_by_ending": (
-            "IF(Other_weight=0,Surplus,IF(In_proportion,MAX(-Ending_reserve,MIN(0,Reserve_used-Ending_reserve)),0))",
-            MONEY,
-        ),
-        "Ending_level": ("IF(Ending_reserve>0,Borne_by_ending/SUMIF({ENDING},1,{WEIGHT}),0)", FOUR),
-        "Other_level": ("IF(Other_weight>0,(Surplus-Borne_by_ending)/Other_weight,0)", FOUR),
     }
+    for name, formula in reserve.CELLS.items():
+        steps[name] = (
+            formula,
+            GENERAL if name == "In_proportion" else FOUR if name.endswith(("level", "enough")) else MONEY,
+        )
+    whole |= {name: name for name in steps}
     for row, (name, (formula, style)) in enumerate(steps.items(), 4):
         page.value(f"A{row}", name.replace("_", " "), formula.format(**whole), style, name)
-    page.paragraph("D4:K8", _METHOD)
+    page.paragraph("D4:K8", reserve.METHOD)
 
     def of_row(formula: str, row: int) -> str:
         return formula.format(**whole, **{key: a1(_TOP + row, at) for key, at in places.items()})

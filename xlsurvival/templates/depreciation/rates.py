@@ -1,6 +1,7 @@
 """The sheets of the depreciation workbook that lead from a chosen curve to a rate."""
 
-from xlsurvival.core.depreciation.schedule import PROCEDURES, TECHNIQUES
+from xlsurvival.core.depreciation.lives import PROCEDURES
+from xlsurvival.core.depreciation.schedule import TECHNIQUES
 from xlsurvival.templates.depreciation import sample, tables
 from xlsurvival.templates.depreciation.settings import SCHEDULE_SETTINGS, options_of
 from xlsurvival.templates.depreciation.workings import AGED, MOST_YEARS, PLANT, RATIOS, SALVAGE, from_ledger, numbers

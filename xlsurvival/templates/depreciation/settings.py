@@ -3,8 +3,9 @@
 import re
 
 from xlsurvival.core.depreciation.ledger import SIGNS
+from xlsurvival.core.depreciation.lives import PROCEDURES
 from xlsurvival.core.depreciation.observed import METHODS
-from xlsurvival.core.depreciation.schedule import PROCEDURES, TECHNIQUES
+from xlsurvival.core.depreciation.schedule import TECHNIQUES
 from xlsurvival.core.depreciation.unaged import SPR_METHODS
 from xlsurvival.templates.kit import Setting, rules
 from xlsurvival.templates.kit.styles import PERCENT, YEAR

@@ -26,6 +26,13 @@ class Setting(NamedTuple):
     hint: str = ""
 
 
+class Computed(NamedTuple):
+    """A formula, with the value that it shows until it is calculated. It may stand wherever a constant may."""
+
+    formula: str
+    value: Any = None
+
+
 class Canvas:
     """A sheet, cell by cell. `worksheet` is XlsxWriter's, for whatever is not offered here."""
 
@@ -60,6 +67,15 @@ class Canvas:
         """Keep the first rows in view, and print the last of them on every page."""
         self.worksheet.freeze_panes(rows, columns)
         self.worksheet.repeat_rows(rows - 1)
+
+    def head_pages(self, left: str, right: str) -> None:
+        """Print two texts at the top of every page. An ampersand or a bracket in them must not start a code."""
+        first, second = (text[:60].replace("&", "&&").replace("[", "(").replace("]", ")") for text in (left, right))
+        self.worksheet.set_header(f"&L&9 {first}&R&9 {second}")
+
+    def height(self, first: int, last: int) -> float:
+        """The points that some rows take, counted from 0 and without the last."""
+        return sum(self._heights.get(row, LINE_HEIGHT) for row in range(first, last))
 
     def print_across(self, pages: int) -> None:
         """Print so many pages wide, and as long as the data need.
@@ -159,7 +175,15 @@ class Canvas:
 
     def _write(self, row: int, column: int, value: Any, style: str, number_format: str = GENERAL) -> None:
         cell_format = self.book.format(style, number_format)
-        if value is None or value == "":
+        if isinstance(value, float):
+            self.worksheet.write_number(row, column, float(value), cell_format)
+        elif isinstance(value, Computed):
+            formula = f"{{={value.formula[1:]}" if value.formula.startswith("{") else f"={value.formula}"
+            stored = (
+                float(value.value) if isinstance(value.value, float) else "" if value.value is None else value.value
+            )
+            self.worksheet.write_formula(row, column, formula, cell_format, stored)
+        elif value is None or value == "":
             self.worksheet.write_blank(row, column, None, cell_format)
         elif isinstance(value, str):
             # XlsxWriter takes text between these tags for XML of its own, and would write it unescaped.

@@ -1,10 +1,11 @@
 """Iowa curves in plain formulas: the sheets of constants, and the workings that sum a curve's terms at given ages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from xlsurvival.core.curves import IOWA_TYPES, Iowa
 from xlsurvival.core.curves.iowa_constants import EVIDENCE
+from xlsurvival.core.curves.tabulated import NamedTable
 from xlsurvival.native import iowa
 from xlsurvival.templates.kit import rules
 from xlsurvival.templates.kit.area import Area, a1
@@ -13,6 +14,7 @@ from xlsurvival.templates.kit.page import Page
 from xlsurvival.templates.kit.styles import FOUR, GENERAL, TWO, WORDS
 
 TYPE_RULE = rules.one_of(IOWA_TYPES, strict=False)
+OWN_EVIDENCE = "Own table", "A table that the analyst supplied, with straight lines between its points."
 _TERMS = max(len(iowa.terms(name)) for name in IOWA_TYPES)
 _LABELS = [field.replace("_", " ").capitalize() for field in iowa.Term._fields]
 _SIX = "0.000000"
@@ -56,14 +58,16 @@ class ChosenCurve:
         page.warning(f"N({self.life})<=0", "An average life must be a number above 0.")
 
 
-def lay_out_constants(book: Book) -> None:
-    """The sheets Types and Terms, which all workings read by name."""
+def lay_out_constants(book: Book, tables: Sequence[NamedTable] = ()) -> None:
+    """The sheets Types and Terms, which all workings read by name. A firm's table replaces the type of its name."""
     page = book.page("Types", "The Iowa types", "How far each curve is verified.", [8, 9, 9, 8, 11, 24, 145])
     types: list[list[object]] = []
     terms: list[list[object]] = []
-    for number, name in enumerate(IOWA_TYPES, 1):
-        own = iowa.terms(name)
-        types.append([name, number, len(terms) + 1, len(own), Iowa(name, 1).max_age, *EVIDENCE[name]])
+    known = {name: (iowa.terms(name), EVIDENCE[name]) for name in IOWA_TYPES}
+    known |= {table.name.upper(): (iowa.table_terms(table), OWN_EVIDENCE) for table in tables}
+    for number, (name, (own, evidence)) in enumerate(known.items(), 1):
+        last_age = Iowa(name, 1).max_age if evidence != OWN_EVIDENCE else own[-1].end
+        types.append([name, number, len(terms) + 1, len(own), last_age, *evidence])
         terms += [[name, *term] for term in own]
     columns = {
         "Type": (WORDS, "Type_name"),

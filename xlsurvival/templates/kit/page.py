@@ -7,7 +7,7 @@ from typing import Any
 
 from xlsurvival.templates.kit import styles
 from xlsurvival.templates.kit.area import Area, a1, position, span
-from xlsurvival.templates.kit.canvas import LINE_HEIGHT, Canvas
+from xlsurvival.templates.kit.canvas import Canvas
 from xlsurvival.templates.kit.charts import Axis, Series, make_chart
 from xlsurvival.templates.kit.draft import Draft, Note
 from xlsurvival.templates.kit.formulas import agrees, holds, quoted
@@ -164,7 +164,7 @@ class Page(Canvas):
         top, left, bottom, right = span(over)
         chart = make_chart(self.book.workbook, title, x, y, series)
         width = sum(int(self._width(column) * 7 + 5) for column in range(left, right + 1))
-        height = sum(self._heights.get(row, LINE_HEIGHT) for row in range(top, bottom + 1)) * 4 / 3
+        height = self.height(top, bottom + 1) * 4 / 3
         chart.set_size({"width": width - 8, "height": int(height) - 8})
         place = {"x_offset": 6, "y_offset": 4, "description": f"Chart of {y.title} against {x.title}"}
         self.worksheet.insert_chart(top, left, chart, place)

@@ -1,0 +1,130 @@
+"""Depreciable groups: how they are named, ordered and told apart."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+from unicodedata import normalize
+
+NO_ACCOUNT, NO_LOCATION, NO_COMPANY = "(no account)", "(no location)", "(no company)"
+# The first account of each function in FERC's charts of accounts, which are model-recalled. None stands for a gap.
+CHARTS: dict[str, dict[int, str | None]] = {
+    "electric": {
+        301: "Intangible",
+        310: "Steam production",
+        320: "Nuclear production",
+        330: "Hydraulic production",
+        338: "Other production",
+        350: "Transmission",
+        360: "Distribution",
+        380: None,
+        389: "General",
+        400: None,
+    },
+    "gas": {
+        301: "Intangible",
+        304: "Production",
+        350: "Storage",
+        365: "Transmission",
+        374: "Distribution",
+        389: "General",
+        400: None,
+    },
+}
+
+
+class Group(NamedTuple):
+    """A company's account at a location. A part that is not given is empty."""
+
+    company: str = ""
+    account: str = ""
+    location: str = ""
+    function: str = ""
+
+    @property
+    def label(self) -> str:
+        return ", ".join(filter(None, self))
+
+
+def account_name(text: str) -> str:
+    """A name, with nothing in it that a sheet or a console cannot show."""
+    return "".join(letter if letter.isprintable() else "?" for letter in normalize("NFC", text)[:255])
+
+
+def as_number(account: str) -> str:
+    """A name without the zeros that a number would lose."""
+    match = re.fullmatch(r"0*(\d+?)(?:[.,](\d*?)0*)?", account)
+    return f"{match[1]}.{match[2] or ''}" if match else account.casefold()
+
+
+def location_of(location: str, group: str) -> str:
+    """One location, from a file that has a column of each."""
+    return " / ".join(filter(None, (location, group)))
+
+
+def _number(name: str) -> float:
+    match = re.fullmatch(r"\d+\.\d*", as_number(name.partition(" ")[0]))
+    return float(match[0]) if match else math.inf
+
+
+def order(group: Group) -> list[tuple[float, str]]:
+    """By company, account and location, with the numbered ones first."""
+    return [(_number(part), part.casefold()) for part in group]
+
+
+def charted_function(account: str, chart: str) -> str:
+    """The function of an account whose name starts with its three digits, as 364.10 and 36410 do."""
+    digits = re.match(r"0*([1-9]\d\d)", account)
+    starts = [start for start in CHARTS[chart] if digits and start <= int(digits[1])]
+    return (CHARTS[chart][starts[-1]] or "") if starts else ""
+
+
+def with_blanks_named(groups: Sequence[Group]) -> list[Group]:
+    """A company or a location that is blank beside others gets a name, so that a row of choices can mean it alone."""
+    named = any(group.company for group in groups)
+    placed = {group[:2] for group in groups if group.location}
+    return [
+        group._replace(
+            company=group.company or NO_COMPANY * named, location=group.location or NO_LOCATION * (group[:2] in placed)
+        )
+        for group in groups
+    ]
+
+
+def shortest(groups: Sequence[Group]) -> list[Group]:
+    """Each group with its account, and only those other parts that tell it from the rest."""
+    parts: defaultdict[tuple[str, ...], set[str]] = defaultdict(set)
+    for group in groups:
+        for at in (0, 2, 3):
+            parts[group[:at]].add(group[at])
+    return [
+        Group(*(part if at == 1 or len(parts[group[:at]]) > 1 else "" for at, part in enumerate(group)))
+        for group in groups
+    ]
+
+
+class KnownNames:
+    """The names that a ledger has for one part of its groups, and which of them a row of choices means."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = {name.casefold(): name for name in names if name}
+        self._loose: defaultdict[str, set[str]] = defaultdict(set)
+        for name in self._exact.values():
+            self._loose[self._key(name)].add(name)
+
+    def __bool__(self) -> bool:
+        return bool(self._exact)
+
+    @staticmethod
+    def _key(name: str) -> str:
+        """A spreadsheet turns 0392.20 into 392.2, and a filing writes "392.20 Trucks"."""
+        return " / ".join(map(as_number, name.split(" / "))).removesuffix(" plant")
+
+    def find(self, text: str, *, described: bool = False) -> str | None:
+        """The name that is meant, unless that is in doubt. A `described` number may have words after it."""
+        if text.casefold() in self._exact:
+            return self._exact[text.casefold()]
+        number = re.match(r"[\d.,]+(?= +\D)", text) if described else None
+        alike = self._loose.get(self._key(text)) or self._loose.get(self._key(number[0] if number else text), set())
+        return next(iter(alike)) if len(alike) == 1 else None

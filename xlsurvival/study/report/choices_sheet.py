@@ -1,0 +1,134 @@
+"""The sheet Choices: the rows as they were given, to edit for the next run or, in a live workbook, for this one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from xlsurvival.core.curves import SurvivorCurve
+from xlsurvival.study.figures import curve_text
+from xlsurvival.study.matching import narrowness
+from xlsurvival.study.reading.choices import LIVE_COLUMNS, SHEET, Choice
+from xlsurvival.study.reading.groups import Group
+from xlsurvival.study.report.pages import add_page, widths_of
+from xlsurvival.study.result import Study
+from xlsurvival.templates.kit import Area, Book
+from xlsurvival.templates.kit.area import a1
+from xlsurvival.templates.kit.styles import DATE, GENERAL, MONEY, PERCENT, PERCENT_TWO, WORDS
+
+_FIRST = "name", "curve", "net_salvage", "book_reserve", "present_rate"
+_SCOPE = "company", "location", "function"
+_TOP = 4
+_ABOUT = {
+    False: "Fill in or change these, and save. Then run the study again, to a new file, with --choices and this one.",
+    True: (
+        "Change a shaded cell, and the rates follow. Write a curve as 55-R2.5. The grey cells count only in a new run."
+    ),
+}
+
+
+def as_cell(name: str, value: Any) -> Any:
+    """A value that was read, in the form in which it reads the same again."""
+    if isinstance(value, SurvivorCurve):
+        return curve_text(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value * 100:.15g}%" if name.endswith("salvage") and isinstance(value, float) and value <= -2 else value
+
+
+@dataclass(frozen=True)
+class ChoiceGrid:
+    """The sheet's rows and columns. Each group has a row of its own, though it may be empty.
+
+    Attributes:
+        members: The groups of each row, in the order of the sheet.
+        chains: The rows of each group, from the narrowest.
+    """
+
+    members: dict[Choice, list[int]]
+    chains: list[list[Choice]]
+    area: Area
+
+    @classmethod
+    def of(cls, study: Study, more: Sequence[str]) -> "ChoiceGrid":
+        """A fitted curve is left out, so that it never comes back as a chosen one. `more` are further columns."""
+        matching = study.matching
+        members, chains = dict(matching.members), [list(rows) for rows in matching.rows]
+        blank: dict[Group, Choice] = {}
+        several = len({group.company for group in matching.groups}) > 1
+        for at, group in enumerate(matching.groups):
+            if not any(row.account and members[row] == [at] for row in chains[at]):
+                row = Choice(group.account, scope=group._replace(company=group.company * several, function=""))
+                # Groups that differ only in their function share a row.
+                if all(narrowness(other) != narrowness(row) for other in chains[at]):
+                    row = blank.setdefault(row.scope, row)
+                    members.setdefault(row, []).append(at)
+                    chains[at].append(row)
+        order = sorted(members, key=lambda row: (bool(row.account), [*members[row], len(chains)][0], narrowness(row)))
+        scope_names = [name for name in _SCOPE if any(getattr(row.scope, name) for row in order)]
+        names = dict.fromkeys(["account", *_FIRST, *scope_names, *more, *(name for row in order for name in row.cells)])
+        area = Area(SHEET, _TOP, 0, len(order), tuple(names))
+        return cls({row: members[row] for row in order}, [sorted(rows, key=narrowness)[::-1] for rows in chains], area)
+
+    @cached_property
+    def _places(self) -> dict[Choice, int]:
+        return {row: at for at, row in enumerate(self.members)}
+
+    def cell(self, row: Choice, name: str) -> str:
+        return self.area.cell(name, self._places[row])
+
+    def chosen(self, at: int, name: str, otherwise: str) -> str:
+        """The formula of what is chosen for a group in a column: the first of its rows that says anything."""
+        for row in self.chains[at][::-1] if name in self.area.headers else ():
+            otherwise = f'IF({self.cell(row, name)}<>"",{self.cell(row, name)},{otherwise})'
+        return otherwise
+
+
+def _number_format(name: str) -> str:
+    if name in ("account", "name", "reason", *_SCOPE):
+        return WORDS
+    endings = {
+        ("salvage", "removal"): PERCENT,
+        ("rate",): PERCENT_TWO,
+        ("reserve", "cost", "accrual", "accruals"): MONEY,
+    }
+    return next(
+        (look for ending, look in endings.items() if name.endswith(ending)), DATE if name == "final_date" else GENERAL
+    )
+
+
+def _written(row: Choice, name: str) -> Any:
+    value, written = as_cell(name, row.values.get(name)), row.cells.get(name)
+    usable = isinstance(value, float | int | str)
+    return value if usable else written if isinstance(written, float | date | None) else str(written)
+
+
+def lay_out(
+    book: Book, study: Study, grid: ChoiceGrid, live: Mapping[int, Sequence[Any]] | None, changeable: Sequence[str]
+) -> None:
+    """Add the sheet. `live` has, for each group whose rate is a formula, that rate and any remark on its choices."""
+    names, rows = grid.area.headers, []
+    for row, members in grid.members.items():
+        account = study.matching.groups[members[0]].account if members and row.account else row.account
+        own = {"account": account} | {name: getattr(row.scope, name) for name in _SCOPE}
+        rows.append([own[name] if name in own else _written(row, name) for name in names])
+    formats = {name.replace("_", " ").capitalize(): _number_format(name) for name in names}
+    widths = [
+        max(width, 30 * (name == "name")) for name, width in zip(names, widths_of(formats, rows, 14), strict=True)
+    ]
+    page = add_page(book, study, SHEET, "Choices", _ABOUT[live is not None], [*widths, 11, 60])
+    page.freeze(_TOP, 1)
+    page.constants(a1(_TOP - 1, 0), formats, rows, "input" if live is None else "printed")
+    if live is None:
+        return
+    results = []
+    for at, (members, cells) in enumerate(zip(grid.members.values(), rows, strict=True), _TOP):
+        for column, name in enumerate(names):
+            if name in changeable and (name == "book_reserve" or any(member in live for member in members)):
+                page.put(a1(at, column), cells[column], "input", _number_format(name))
+        fixed = None, "It has no schedule, so only a new run changes it."
+        results.append(live.get(members[0], fixed) if len(members) == 1 else (None, None))
+    page.constants(
+        a1(_TOP - 1, len(names)), dict(zip(LIVE_COLUMNS, (PERCENT_TWO, WORDS), strict=True)), results, "cell"
+    )
