@@ -45,3 +45,12 @@ def calc(running):
     """Calc with the add-in, showing a new, empty workbook."""
     running.open()
     return running
+
+
+@pytest.fixture(scope="module")
+def plain_calc(office, tmp_path_factory):
+    """Calc without the add-in."""
+    calc = Calc(office, private_environment(tmp_path_factory.mktemp("plain")))
+    assert "IOWA_PS" not in calc.wizard()
+    yield calc
+    calc.close()

@@ -1,7 +1,6 @@
 """The calculator and shared copies, in a real Calc that does not have our extension."""
 
 import pytest
-from support.calc import Calc, private_environment
 from support.engines import ages_on
 from support.shared_templates import calls_in, differences, needs_the_add_in
 
@@ -15,12 +14,9 @@ pytestmark = pytest.mark.xdist_group("plain Calc")
 SHARED = {name: template for name, template in TEMPLATES.items() if template.needs_addin}
 
 
-@pytest.fixture(scope="module")
-def calc(office, tmp_path_factory):
-    calc = Calc(office, private_environment(tmp_path_factory.mktemp("plain")))
-    assert "IOWA_PS" not in calc.wizard()
-    yield calc
-    calc.close()
+@pytest.fixture
+def calc(plain_calc):
+    return plain_calc
 
 
 def test_every_curve_agrees_with_the_core_from_age_0_to_past_its_end(calc, tmp_path):

@@ -7,7 +7,7 @@ tables. The scan only says where to look. Each life is then solved on the curve 
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -85,6 +85,7 @@ def _solver(candidates: Candidates, points: FitPoints) -> tuple[slice, Callable[
         if candidates.life_step != 1 or shape == SQUARE:
             return shape_trials(candidates, name, shape, points.age, points.misfit)[0]
 
+        @cache
         def misfit(life: int) -> float:
             return float(points.misfit(_survival(shape, life, count)[rows]))
 

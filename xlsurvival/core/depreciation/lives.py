@@ -20,11 +20,11 @@ def average_life_group(curve: SurvivorCurve, age: Floats, horizon: float) -> tup
     """The remaining life and the average life of each vintage, if all that is left retires in `horizon` years."""
     if np.isinf(horizon):
         return curve.remaining_life(age), np.full(len(age), curve.average_life)
-    cut, alive = age + horizon, curve.survival(age)
-    life = curve.area_to(cut)
-    ahead = life - curve.area_to(age)
-    if not curve.stops_early:  # each difference loses its digits at one end of the curve
-        ahead = np.where(alive < 0.5, curve.area_beyond(age) - curve.area_beyond(cut), ahead)
+    both, alive = np.array([age, age + horizon]), curve.survival(age)
+    so_far, life = curve.area_to(both)
+    ahead = life - so_far
+    if not curve.stops_early and np.any(old := alive < 0.5):  # each difference loses its digits at one end of the curve
+        ahead[old] = np.subtract(*curve.area_beyond(both[:, old]))
     return np.clip(ratio(ahead, alive * (alive > _GONE), 0.0), 0, horizon), life
 
 

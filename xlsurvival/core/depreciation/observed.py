@@ -17,6 +17,7 @@ from xlsurvival.core.years import YearSpan, within, years_text
 
 METHODS = ("retirement rate", "original group", "individual unit")
 _BUSY_YEARS = 5
+_FEWEST_MISSED = 8  # retirements of the usual size
 
 
 @dataclass(frozen=True)
@@ -191,7 +192,9 @@ def _record_doubts(ledger: PlantLedger, years: Floats, experience: YearSpan) -> 
     later = (sums(interval[:, start:], grid[:, start:]) for grid in (ledger.retired, ledger.exposed))
     before = np.isin(ledger.year, years) & (ledger.year < ledger.year[start])
     missed = np.sum(ledger.exposed[:, before] * _rate(*later)[interval[:, before]])
-    if before.sum() >= 5 and missed > 0.05 * ledger.retirements.sum() > 0:
+    # A small account may go for years with no retirement by chance.
+    least = ledger.retirements.sum() * max(0.05, _FEWEST_MISSED / max(np.count_nonzero(ledger.retired), 1))
+    if before.sum() >= 5 and missed > least > 0:
         yield Caution(
             f"No retirement is on record before {ledger.year[start]:.0f}, though later years suggest some. If none "
             f"were kept until then, give the option `experience=({ledger.year[start]:.0f}, None)`."

@@ -38,8 +38,11 @@ def lowest(function: Callable[[float], float], low: float, high: float, unit: fl
 
 def dips(values: Floats) -> Indices:
     """The local minima of a scan that could, between its points, be the deepest."""
-    before, after = np.append(values[0], values[:-1]), np.append(values[1:], values[-1])
-    dips = (values <= before) & ((values < after) | (np.arange(len(values)) == len(values) - 1))
+    padded = np.concatenate([values[:1], values, values[-1:]])
+    before, after = padded[:-2], padded[2:]
+    dips = values < after
+    dips[-1] = True
+    dips &= values <= before
     found = np.flatnonzero(dips & (2 * values - np.maximum(before, after) <= values.min()))
     return found[np.argsort(values[found], kind="stable")[:_MOST_DIPS]]
 

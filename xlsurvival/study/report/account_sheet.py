@@ -12,7 +12,7 @@ from xlsurvival.core.doubts import with_grade
 from xlsurvival.core.errors import XlsurvivalError
 from xlsurvival.sheet.report import TABLE
 from xlsurvival.study.accounts import FITTED, Account
-from xlsurvival.study.figures import SUMMARY, marked, plain
+from xlsurvival.study.figures import SUMMARY, curve_label, marked, plain
 from xlsurvival.study.report.live import LiveAccount
 from xlsurvival.study.report.pages import Flow, add_page
 from xlsurvival.study.result import Study
@@ -57,7 +57,9 @@ def lay_out(
     alarm = " ".join(text for text, holds in alarms.items() if holds)
     page.put("A3", live.alarm(alarm) if live else alarm, "warning")
     facts = _facts(account, shown, live)
-    charted = account.plant is not None and (account.table or account.fit or account.curve)
+    first = account.pool[0] if account.pool else account
+    as_first = first is not account and not live and curve_label(first.chosen) == curve_label(account.chosen)
+    charted = account.plant is not None and (account.table or account.fit or account.curve) and not as_first
     flow = Flow(page, max(_RESULT_ROWS * bool(charted), len(facts) + 5), 8 if account.discrepancies else 6, _PAGE_ROWS)
     for row, (label, value, number_format) in enumerate(facts, 5):
         page.put(f"A{row}", label, "label")
@@ -67,13 +69,12 @@ def lay_out(
     if account.problem:
         flow.paragraph(account.problem, "failure")
     if account.pool:
-        first = account.pool[0]
         flow.paragraph(
             f"The life analysis pools the records of {len(account.pool)} groups"
             + (
                 f": {'; '.join(each.name for each in account.pool)}."[:2000]
                 if first is account
-                else f". Its tables are on the sheet of {first.name}."
+                else f". Its {'chart and ' * as_first}tables are on the sheet of {first.name}."
             )
         )
     for note in account.notes:

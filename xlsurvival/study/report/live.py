@@ -38,7 +38,7 @@ _NATIVE = {
     "Last_term": f"{{First_term}}+{_CURVE.about('Type_terms')}-1",
     "Whole_area": schedule.WHOLE_AREA,
     "Evidence": _CURVE.about("Type_status"),
-    "Label": f'{{Life}}&"-"&UPPER(TRIM({{Type}}))&IF({{Evidence}}="{OWN_EVIDENCE[0]}","{OWN}","")',
+    "Label": f'{{Life}}&"-"&{_CURVE.about("Type_name")}&IF({{Evidence}}="{OWN_EVIDENCE[0]}","{OWN}","")',
     "Legend": '"In use: "&{Marked_curve}',
 }
 _CURVE_RULE = {
@@ -241,7 +241,7 @@ class LiveAccount:
             [*values, *(_entered(formula.replace("#", str(row))) for formula in formulas)]
             for row, values in enumerate(zip(*given, strict=True), _TOP + 1)
         )
-        formats = dict.fromkeys(headers, FOUR) | {
+        formats = {
             "Vintage": YEAR,
             "Age": ONE,
             "Final ratio": GENERAL,
@@ -250,4 +250,4 @@ class LiveAccount:
         formats |= dict.fromkeys(
             ("Cost", "Interim", "Base", "Theoretical", "Weight", "Room", *list(schedule.MONEY)[-4:]), TWO
         )
-        page.constants(a1(_TOP - 1, _TABLE), formats, table, "cell")
+        page.constants(a1(_TOP - 1, _TABLE), {header: formats.get(header, FOUR) for header in headers}, table, "cell")

@@ -64,7 +64,7 @@ def lay_out_constants(book: Book, tables: Sequence[NamedTable] = ()) -> None:
     types: list[list[object]] = []
     terms: list[list[object]] = []
     known = {name: (iowa.terms(name), EVIDENCE[name]) for name in IOWA_TYPES}
-    known |= {table.name.upper(): (iowa.table_terms(table), OWN_EVIDENCE) for table in tables}
+    known |= {table.name: (iowa.table_terms(table), OWN_EVIDENCE) for table in tables}
     for number, (name, (own, evidence)) in enumerate(known.items(), 1):
         last_age = Iowa(name, 1).max_age if evidence != OWN_EVIDENCE else own[-1].end
         types.append([name, number, len(terms) + 1, len(own), last_age, *evidence])
