@@ -151,6 +151,7 @@ CASES = (
     *(Case(name, 50, "assets", _fleet) for name in ("PM_TAU_OPT", "PM_COST_OPT")),
     Case("CURVE_STATS", 100, "points", lambda count, random: (_curve_points(count, random),)),
     Case("RR_LIFETABLE", 10_000, "ledger rows", _ledger),
+    Case("RR_BANDS", 10_000, "ledger rows", _ledger),
     Case("IOWA_FIT", 60, "ages", lambda count, random: list(_curve_points(count, random).T)),
     *(
         Case(name, 50, "years", lambda count, random: _history(count, random, PLANT, 0.5))
@@ -158,6 +159,7 @@ CASES = (
     ),
     Case("DEPR_SCHEDULE", 50, "vintages", _plant),
     Case("DEPR_SCHEDULE", 50, "vintages", _plant, "procedure=ELG"),
+    Case("DEPR_COMPARE", 50, "vintages", lambda count, random: (*_plant(count, random), f"{count}-R3", -0.4, -0.2)),
     Case(
         "NET_SALVAGE",
         30,

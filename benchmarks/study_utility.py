@@ -69,7 +69,6 @@ def _timed(work: str, at_stations: int, *flags: str) -> Row:
 def run() -> Iterator[Row]:
     usual = f"{ACCOUNTS} accounts, 12 of them at each of {STATIONS} stations"
     yield _timed(usual, 12)
-    yield _timed(f"{usual}, `--live`", 12, "--live")
     yield _timed(
         f"all {ACCOUNTS} accounts at each of {STATIONS} stations, pooled by account", ACCOUNTS, "--options=pool=account"
     )

@@ -58,6 +58,12 @@ TWINS = {
     "spr_fit": ((YEARS, ADDED, HELD), "SPR_FIT", "Life", "life"),
     "turnover": ((YEARS, ADDED, HELD), "TURNOVER_LIFE", "Turnover life", "life"),
     "depreciation_schedule": ((YEARS, ADDED, 2024, "9-R3", -0.2, 99), "DEPR_SCHEDULE", "Rate", "rate"),
+    "compare_accruals": (
+        (YEARS, ADDED, 2024, "9-R3", "12-R2", -0.2, -0.1, 99, 120),
+        "DEPR_COMPARE",
+        "Change",
+        "change",
+    ),
     "salvage_history": ((YEARS, HELD, ADDED, HELD), "NET_SALVAGE", "Net salvage", "net_salvage"),
     "retirement_forecast": ((YEARS, ADDED, 2024, "9-R3", 5), "RETIRE_FORECAST", "Retirements", "retirements"),
 }
@@ -67,6 +73,7 @@ RESULTS = {name: case[0] for name, case in TWINS.items()} | {
     "age_profile": (SHIPPED, W),
     "bin_responses": ([2009] * 3, [0, 5, None], [4, 9, None], [100, 300, 40]),
     "observed_life_table": (xs.plant_ledger(*LEDGER),),
+    "band_fits": (xs.plant_ledger(*LEDGER), [(2020, 2022)]),
     "aging_from_measures": ([0, 8, 16], [12, 28, 20], [20], [0.125], 2),
 }
 OTHERS = {
@@ -77,6 +84,7 @@ OTHERS = {
     "proportional_hazards": ("9-R3", 2),
     "standard_deviation": (W,),
     "percent_good": (W, [1, 5], 0.1),
+    "vintage_remaining_life": (W, [1, 5], 10),
     "availability": (W, [10, 20], 5, 1),
     "cost_rate": (W, [10, 20], 5, 1),
     "force_of_interest": (0.05,),

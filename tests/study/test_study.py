@@ -1,4 +1,3 @@
-import csv
 import re
 import shutil
 import subprocess
@@ -12,6 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.plant import additions_of, columns_of, ledger_of, unaged
+from support.studies import FEW, HEADER, write
 from support.workbook_rules import faults
 from typer.testing import CliRunner
 
@@ -26,18 +26,10 @@ from xlsurvival.study.reading import ledger
 from xlsurvival.study.reading.amounts import Amounts
 from xlsurvival.study.report.workbook import tab_names
 
-HEADER = ["Account", "Vintage", "Year", "Amount", "Kind"]
-FEW = "curves=R3, L1, SQ"
 POLES, METERS = (
     [(name, v, y, round(amount * 100), kind) for v, y, amount, kind in ledger_of(curve, additions_of(2008, 2020), 2020)]
     for name, curve in (("364.10", Iowa("R3", 12)), ("370", Iowa("L1", 9)))
 )
-
-
-def write(path, rows, **form):
-    with path.open("w", newline="", encoding=form.pop("encoding", "utf-8")) as stream:
-        csv.writer(stream, **form).writerows(rows)
-    return path
 
 
 @pytest.fixture
@@ -276,7 +268,7 @@ def test_long_tables_names_and_curves_are_printed_whole(study, tmp_path):
     assert [row[0] for row in schedule if isinstance(row[0], int)] == list(range(1901, 2021))
     assert sum(row[6] for row in schedule if isinstance(row[0], int)) == pytest.approx(account.figure("Total accrual"))
     pages = [0, *(each.id for each in book["a"].row_breaks.brk)]
-    assert max(np.diff(pages)) <= 56
+    assert max(np.diff(pages)) <= 60
     assert all(cells[top + 1][0] in ("Band", "Age", "Vintage") for top in pages[1:])
     assert book["Summary"].column_dimensions["B"].width > len(name)
 

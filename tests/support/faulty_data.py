@@ -229,6 +229,12 @@ _ledger(
     "tolerance=1e7",
 )
 _ledger(
+    "Outliers that are ignored",
+    "does not tie",
+    lambda _, rows: [*rows, (2020, 2021, 5, "outlier")],
+    "ignore=outlier",
+)
+_ledger(
     "Bands with no young plant",
     "No plant is seen before",
     lambda _, rows: rows,
@@ -318,6 +324,15 @@ changed(
     "A reserve as a share", "amount of money", clean.schedule, book_reserve=lambda random, _: random.uniform(0.1, 0.7)
 )
 changed("Costs in thousands", "same unit as the costs", clean.schedule, costs=lambda _, given: given["costs"] / 1000)
+changed(
+    "Retirements among the costs, as credits",
+    "are credits",
+    clean.schedule,
+    costs=lambda random, given: (
+        given["costs"] * np.where(np.arange(len(given["costs"])) % 4 == random.integers(4), -1, 1)
+    ),
+)
+changed("Plant with the books' minus sign", "negative in all", clean.schedule, costs=lambda _, given: -given["costs"])
 changed(
     "A reserve with the books' minus sign",
     "is negative",

@@ -11,7 +11,7 @@ from xlsurvival.core.curves import Iowa
 from xlsurvival.study import run_study
 
 FEW = "curves=R3, L1, SQ"
-LEDGER = ["Account", "Vintage", "Year", "Amount", "Kind"]
+HEADER = ["Account", "Vintage", "Year", "Amount", "Kind"]
 BALANCES = [
     ["Account", "Vintage", "Original Cost"],
     [364, 1970, 100000],

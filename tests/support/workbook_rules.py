@@ -17,8 +17,8 @@ from xlsurvival.functions import find
 SPELLINGS = re.compile(
     "ABS|AND|CHAR|COUNT|COUNTA|COUNTIF|ERROR.TYPE|EXACT|DATE|FIND|IF|IFERROR|INDEX|INT|ISBLANK|ISERR|ISERROR|ISNA|ISNUMBER|"
     "LEFT|LEN|LN|MATCH|MAX|MID|MIN|N|NA|NOT|NOW|OR|RIGHT|ROUND|ROW|ROWS|SMALL|SUM|SUMIF|SUMPRODUCT|SUMSQ|TRIM|YEAR|"
-    "ROUNDUP|SIGN|SLOPE|SQRT|UPPER|"
-    r"_xlfn\.(AGGREGATE|BETA\.DIST|IFNA|SEQUENCE|_xlws\.FILTER)"
+    "EXP|FIXED|GAMMALN|SUBSTITUTE|ROUNDUP|SIGN|SLOPE|SQRT|UPPER|"
+    r"_xlfn\.(AGGREGATE|BETA\.DIST|IFNA|NUMBERVALUE|SEQUENCE|_xlws\.FILTER)"
 )
 _TAKE_RANGES = {
     "COUNT",
@@ -47,6 +47,7 @@ def faults(path):
     for sheet in book:
         if not re.fullmatch(r"(?!history$|')[^][:*?/\\]{1,31}(?<!')", sheet.title, re.IGNORECASE):
             found.append(f"sheet name {sheet.title}")
+        names |= {name.casefold(): each.attr_text for name, each in sheet.defined_names.items()}
         cells = [cell for cell in sheet._cells.values() if cell.data_type == "f"]
         arrays = [cell.value.ref for cell in cells if isinstance(cell.value, ArrayFormula)]
         for cell in cells:

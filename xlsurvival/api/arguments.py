@@ -22,7 +22,7 @@ from xlsurvival.sheet.reading.cells import Reading
 from xlsurvival.sheet.reading.curve_text import curve_notes
 from xlsurvival.sheet.reading.headers import misplaced
 from xlsurvival.sheet.reading.kinds import Parsed
-from xlsurvival.sheet.reading.layouts import Block, Column, Each
+from xlsurvival.sheet.reading.layouts import Block, Column, Each, Single
 from xlsurvival.sheet.reading.records import record_doubts, with_survivors
 
 
@@ -102,8 +102,9 @@ def _read_column(value: Any, name: str, layout: Column, reading: Reading) -> Par
 
 
 def _take(value: Any, name: str, kind: Any, layout: Any, reading: Reading) -> Any:
-    """Our own objects, and what no reader is for, are only checked."""
-    if layout and not (_is_ours(value) or value is None or isinstance(layout, Each)):
+    """Our own objects, what no reader is for, and a list of what one cell would list, are only checked."""
+    listed = isinstance(layout, Single) and get_origin(kind) is Sequence and isinstance(value, list | tuple)
+    if layout and not (_is_ours(value) or value is None or isinstance(layout, Each) or listed):
         return read(value, name, layout, reading)
     if not _fits(value, kind):
         wanted = "numbers" if kind is ArrayLike else f"a value of type {inspect.formatannotation(kind)}"

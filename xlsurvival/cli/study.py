@@ -146,6 +146,14 @@ def study(
     for each in failed:
         say(f"{each.name} has no rate. {each.problem}", error=True)
     done = len(found.accounts) - len(failed)
+    sides = [
+        (each.figure("Total accrual"), each.proposal.figure("Total accrual"))
+        for each in found.accounts
+        if each.proposal
+    ]
+    if both := [pair for pair in sides if None not in pair]:
+        company_total, proposed_total = (sum(filter(None, side)) for side in zip(*both, strict=True))
+        say(f"The annual accrual is {company_total:,.0f} on the choices, and {proposed_total:,.0f} as proposed.")
     say(f"Read {ledger.name} as {found.shape}.")
     say(f"Studied {done} of {len(found.accounts)} accounts at 31 December {found.year} and wrote {output}.")
     if failed:

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from xlsurvival.core.depreciation.kinds import Transaction
 from xlsurvival.core.depreciation.plant import money_text
 from xlsurvival.core.doubts import Caution
+from xlsurvival.core.numerics.digits import listed
+from xlsurvival.sheet.reading import words
 from xlsurvival.sheet.reading.cells import shown
 from xlsurvival.study.accounts import Account
 from xlsurvival.study.matching import Matching
@@ -24,7 +26,7 @@ FILED = {
 }
 _ROUNDED = 0.001  # of an accrual: what a filing's rounding of remaining lives may explain
 _RATE_ROUNDED = 0.000051
-_SHORTEST_WORD = 5
+_SHORTEST_WORD, _MOST_NAMED = 5, 4
 
 
 class FiledFigures(NamedTuple):
@@ -42,7 +44,7 @@ def against_the_filing(accounts: Sequence[Account], matching: Matching) -> list[
         if not (filed := {name: row.values[name] for name in FILED if name in row.values}):
             continue
         ours = _totals(members)
-        name = members[0].name if len(members) == 1 else row.scope.label
+        name = members[0].name if len(members) == 1 else row.label
         found.append(FiledFigures(name, {key: (value, ours.get(key)) for key, value in filed.items()}))
         gap = {key: ours[key] - value for key, value in filed.items() if key in ours}
         whose = f" of {name}" * (len(members) > 1)
@@ -85,9 +87,8 @@ def wide_row_doubts(accounts: Sequence[Account], matching: Matching) -> Iterator
     for row, members in matching.members.items():
         if not members and not row.account:
             yield Caution(
-                f"{row.place} is for {shown(row.scope.label)}, which no account belongs to, so it was not used. "
-                "Write it "
-                "as the ledger does, or give each account its Function."
+                f"{row.place} is for {shown(row.label)}, which no account belongs to, so it was not used. "
+                "Write it as the ledger does, or give each account its Function."
             )
         elif len(members) > 1 and row.account and row.values:
             shared = ", and they share its reserve" * ("book_reserve" in row.values)
@@ -106,6 +107,10 @@ def name_doubts(accounts: Sequence[Account]) -> Iterator[str]:
     """Warn the groups that look like one, spelt in two ways. What is returned concerns the whole study."""
     if any(account.group.account == NO_ACCOUNT for account in accounts):
         yield Caution("Some rows have no account, so other accounts may lack them. Fill in the account on every row.")
+    if total := next((account for account in accounts if any(map(words.is_total, filter(None, account.group)))), None):
+        yield Caution(
+            f"{shown(total.name)} was studied as an account. If it is a total, delete its rows from the ledger."
+        )
     # Two names are one slip apart if leaving out a letter of either, or of both, makes them alike.
     near: defaultdict[tuple[Any, ...], dict[Account, None]] = defaultdict(dict)
     for account in accounts:
@@ -114,20 +119,27 @@ def name_doubts(accounts: Sequence[Account]) -> Iterator[str]:
             for form in {as_number(name), bare, *(bare[:at] + bare[at + 1 :] for at in range(len(bare)))}:
                 near[part, account.group[:part], account.group[part + 1 : 3], form][account] = None
     pairs = {(*pair, key[0]): None for key, alike in near.items() for pair in combinations(alike, 2)}
-    strays: set[Account] = set()
+    meant: defaultdict[Account, list[Account]] = defaultdict(list)
     for first, second, part in pairs:
         stray, usual = sorted((first, second), key=_size)
-        if stray not in strays and _is_slip(stray, usual, part):
-            strays.add(stray)
-            moved = stray.plant if stray.plant is not None else _net_of(stray)
+        meant[stray] += [usual] * _is_slip(stray, usual, part)
+    for stray, others in meant.items():
+        if not others:
+            continue
+        slip = (
+            f"It may be a slip for {listed(shown(usual.name) for usual in others[:_MOST_NAMED])}. If so, "
+            "correct the ledger."
+        )
+        if stray.problem:
+            stray.problem = f"{slip} {stray.problem}"
+        else:
+            stray.warn(slip)
+        if len(others) == 1:
+            usual, moved = others[0], stray.plant if stray.plant is not None else _net_of(stray)
             together = "" if usual.plant is None else f" They would then hold {usual.plant + moved:,.0f}."
             both = f"{shown(usual.name)} and {shown(stray.name)}"
             warning = f"{both} were studied as two accounts. If they are one, write them alike in the ledger.{together}"
             usual.warn(warning, moved * (usual.figure("Rate") or 0.0))
-            if stray.problem:
-                stray.problem = f"It may be a slip for {shown(usual.name)}: if so, correct the ledger. {stray.problem}"
-            else:
-                stray.warn(f"It may be a slip for {shown(usual.name)}. If so, correct the ledger.")
 
 
 def _size(account: Account) -> int:
@@ -147,6 +159,10 @@ def _is_slip(stray: Account, usual: Account, part: int) -> bool:
     one, other = (account.group[part].casefold() for account in (stray, usual))
     if as_number(one) == as_number(other) or (one[0].isalpha() and re.sub(r"\W", "", one) == re.sub(r"\W", "", other)):
         return True
+    if len(one) == len(other):  # one letter is wrong, or two neighbours have changed places
+        wrong = [at for at, pair in enumerate(zip(one, other, strict=True)) if pair[0] != pair[1]]
+        if len(wrong) > 1 and (wrong[-1] - wrong[0] > 1 or sorted(one) != sorted(other)):
+            return False
     differing = set(re.findall(r"[^\W\d]+|\d+", one)) ^ set(re.findall(r"[^\W\d]+|\d+", other))
     in_a_word = all(word.isalpha() for word in differing) and max(map(len, differing), default=0) >= _SHORTEST_WORD
     both_chosen = stray.choice.values and usual.choice.values and stray.choice.values != usual.choice.values

@@ -86,6 +86,7 @@ def figures(account: Account) -> dict[str, Any]:
     present_accrual = None if present is None or account.plant is None else present * account.plant
     name, unreserved = account.choice.values.get("name"), bool(account.schedule) and account.reserve is None
     salvage_given = {"net_salvage", "interim_salvage", "terminal_salvage"} & settings.keys()
+    methods = account.terms.get("procedure"), account.terms.get("technique")
     final = account.terms.get("final_year")
     return {
         "Account": account.name,
@@ -116,5 +117,7 @@ def figures(account: Account) -> dict[str, Any]:
         "Reserve used": reserve,
         "Surplus": None if reserve is None or theoretical is None else reserve - theoretical,
         "Present accrual": present_accrual,
-        "Remark": NOT_CHOSEN * (account.basis == FITTED) + NO_RESERVE * unreserved,
+        "Remark": NOT_CHOSEN * (account.basis == FITTED)
+        + NO_RESERVE * unreserved
+        + "".join(f"{each[0].upper()}{each[1:]}. " for each in methods if each not in (None, "ALG", "remaining life")),
     }

@@ -120,11 +120,9 @@ def _fit_unaged(found: Account, ledger: PlantLedger, own: Mapping[str, SurvivorC
         oldest = min(vintages[vintages < ledger.year[0]], default=ledger.year[0] - UNKNOWN_YEARS)
         options = replace(options, first_vintage=int(oldest))
         note = (
-            f"The records open in {ledger.year[0]:.0f} with {money_text(opening)} of plant, "
-            "which the fit takes to come "
-            f"from level additions since {oldest:.0f}. If it was younger, the life is too long. Choose a curve, "
-            "or give "
-            "the year in which the account began as `first_vintage`."
+            f"The records open in {ledger.year[0]:.0f} with {money_text(opening)} of plant, which the fit takes to "
+            f"come from level additions since {oldest:.0f}. If it was younger, the life is too long. Choose a curve, "
+            "or give the year in which the account began as `first_vintage`."
         )
         found.notes.append(Caution(note))
     found.ranking = spr_fit(ledger.year, added, ledger.balance, **options.fitting(dict(own)))

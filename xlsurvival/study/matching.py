@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from xlsurvival.study.reading.choices import Choice
-from xlsurvival.study.reading.groups import Group, KnownNames, charted_function
+from xlsurvival.study.reading.groups import AND, Group, KnownNames, charted_function
+from xlsurvival.study.reading.settings import OWN_ONLY
 
 # A proposal that gives one of these sets aside all of them in the company's choices.
 _TOGETHER = (
@@ -19,7 +20,7 @@ _TOGETHER = (
 def narrowness(choice: Choice) -> tuple[bool, ...]:
     """The key by which rows are ordered, from the widest. Two rows with one key cannot both hold for a group."""
     company, account, location, function = map(bool, choice.scope)
-    return account, location, function and not account, company
+    return account, location, AND in choice.scope.location, function and not account, company
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,13 @@ class Matching:
     def merged(self, at: int, under: Choice | None = None) -> Choice:
         """All that is chosen for a group. What its rows leave open is taken from `under`."""
         rows, group = self.rows[at], self.groups[at]
-        values = {name: value for row in rows for name, value in row.values.items()}
+        values = {name: value for row in rows for name, value in row.values.items() if row.account or name != "name"}
         kept = dict(under.values) if under else {}
         for name, parts in _TOGETHER:
             kept = {key: value for key, value in kept.items() if name not in values or key not in parts}
         problem = next((row.problem for row in rows[::-1] if row.problem), "")
+        if wide := next((row for row in rows if OWN_ONLY in row.values and len(self.members[row]) > 1), None):
+            problem = f"{wide.place} gives one removal reserve for several groups. Give each its own, or none."
         for first, second in pairwise(rows):
             if narrowness(first) == narrowness(second):
                 placed = first.scope.location != second.scope.location and not group.location
@@ -55,19 +58,21 @@ class Matching:
 def match(choices: Sequence[Choice], groups: Sequence[Group], chart: str | None) -> Matching:
     """Lay the rows over the groups."""
     known = [KnownNames(part) for part in zip(*groups, strict=True)]
-    by_account: defaultdict[str | None, list[int]] = defaultdict(list)
+    by_account: defaultdict[str, list[int]] = defaultdict(list)
     for at, group in enumerate(groups):
         by_account[group.account].append(at)
 
     def within(choice: Choice, among: Sequence[int], parts: Sequence[int]) -> list[int]:
         wanted = {part: known[part].find(choice.scope[part]) for part in parts if choice.scope[part]}
-        return [at for at in among if all(groups[at][part] == name for part, name in wanted.items())]
+        return [at for at in among if all(groups[at][part] in names for part, names in wanted.items())]
 
     # Beside an account, a company or a location that the ledger does not keep only describes it.
     kept = [part for part in (0, 2) if known[part]]
     ordered = sorted(choices, key=narrowness)
     members = {
-        row: within(row, by_account[known[1].find(row.account, described=True)], kept) for row in ordered if row.account
+        row: within(row, [at for name in known[1].find(row.account) for at in by_account[name]], kept)
+        for row in ordered
+        if row.account
     }
     given = {at: row.scope.function for row, found in members.items() if row.scope.function for at in found}
     functions = [

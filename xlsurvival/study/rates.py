@@ -51,7 +51,7 @@ def reserve_rows(matching: Matching) -> dict[Choice, list[int]]:
 def _set_terms(account: Account) -> None:
     ledger, rows, settings = account.ledger, account.rows, account.settings
     assert ledger is not None and rows is not None
-    if not account.plant:
+    if -IMMATERIAL * ledger.largest <= (account.plant or 0.0) <= 0:
         account.notes.append("No plant is in service, so there is nothing to accrue.")
         return
     if account.no_fit and not account.chosen:
@@ -89,7 +89,7 @@ def _share(row: Choice, members: Sequence[Account]) -> None:
     if not (waiting := [account for account in members if account.reserve is None]):
         if abs(rest) > max(IMMATERIAL * abs(book), len(members) / 2):
             members[0].warn(
-                f"The book reserve of {row.scope.label} ({row.place}) is {money_text(book)}, but its accounts have "
+                f"The book reserve of {row.label} ({row.place}) is {money_text(book)}, but its accounts have "
                 f"their own, which come to {money_text(book - rest)}. Theirs were used."
             )
         return
@@ -100,7 +100,7 @@ def _share(row: Choice, members: Sequence[Account]) -> None:
         shares = share_reserve(rest, np.array(theoretical))
     except NoAnswerError as error:
         for account in waiting:
-            account.problem = account.problem or f"The reserve of {row.scope.label} cannot be shared. {error.problem}"
+            account.problem = account.problem or f"The reserve of {row.label} cannot be shared. {error.problem}"
         return
     for account, share in zip(waiting, shares.tolist(), strict=True):
         account.reserve, account.reserve_row = share, row
@@ -118,7 +118,7 @@ def _set_schedule(account: Account) -> None:
     if account.exemption == FULLY_ACCRUED and reserve is not None:
         if (short := plant * (1 - account.net_salvage) - reserve) > max(IMMATERIAL * plant, 1):
             account.warn(f"It is marked fully accrued, but its reserve is {money_text(short)} short. Give it a curve.")
-    elif reserve and not plant:
+    elif reserve and not (account.terms or account.exemption):
         account.warn(
             f"It has a book reserve of {money_text(reserve)} but no plant, so no rate recovers or returns that.", 0
         )
@@ -180,8 +180,6 @@ def propose(
             "problem": problem,
         }
         account.proposal = replace(account, notes=[], stakes={}, **changes)
-        if account.exemption:
-            account.proposal.no_fit = "The company's choices give it no curve."
         proposals.append(account.proposal)
     theirs, ours = reserve_rows(company), reserve_rows(proposed)
     replaced = [set(members) for members in ours.values()]

@@ -169,7 +169,7 @@ def _study(
         propose(accounts, matching, second, settings, progress.advance)
         notes += checks.wide_row_doubts(accounts, second)
         notes += [
-            Caution(f"{row.place} is for {shown(row.scope.label)}, which is not in the ledger, so it was not used.")
+            Caution(f"{row.place} is for {shown(row.label)}, which is not in the ledger, so it was not used.")
             for row in _absent(second)
         ]
     notes += [*checks.wide_row_doubts(accounts, matching), *checks.name_doubts(accounts)]
@@ -188,7 +188,7 @@ def _absent(matching: Matching) -> list[Choice]:
 
 def _outside_the_ledger(row: Choice) -> Account:
     """A row's account that the ledger lacks. Land is often kept out of it, and is listed at its filed cost."""
-    account = Account(row.scope._replace(function="").label, row, row.values, problem=row.problem)
+    account = Account(row.label, row, row.values, problem=row.problem)
     if account.exemption == NOT_DEPRECIABLE and "filed_cost" in row.values:
         account.plant, account.reserve = row.values["filed_cost"], row.values.get("book_reserve")
         account.notes.append("It is not in the ledger, and is listed at the cost that the choices give.")

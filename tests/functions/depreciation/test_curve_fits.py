@@ -234,3 +234,12 @@ def test_retirements_in_the_place_of_balances_are_suspected():
     added = np.random.default_rng(0).uniform(50, 150, 50)
     retired = np.convolve(added, np.full(30, 1 / 30))[:50]
     assert "not retirements" in call("SPR_FIT", range(1970, 2020), added, retired, "Notes", "method=retirements")
+
+
+@pytest.mark.parametrize("method", ["balances", "retirements"])
+def test_opening_plant_is_spread_back_to_the_first_vintage(method):
+    history = unaged(ledger_of(Iowa("R2", 30), dict.fromkeys(range(1950, 1995), 900) | additions_of(1995, 2024), 2024))
+    late = [column[45:] for column in history]
+    best = call("SPR_FIT", *late, None, f"first_vintage=1950; method={method}")[1]
+    assert best[1:3] == ["R2", pytest.approx(30, rel=1e-3)]
+    assert_error(call("SPR_FIT", *late), "#VALUE!", "first_vintage")

@@ -46,3 +46,15 @@ def test_the_first_rows_of_the_life_table_of_account_392_20():
     assert (column("Age"), column("Exposures")) == ([0, 0.5, 1.5, 2.5, 3.5, 4.5], exposures.tolist())
     assert np.round(column("Retirement ratio"), 4).tolist() == [0, 0, 0.0541, 0, 0.0032, 0]
     assert np.round(column("Surviving"), 4).tolist() == [1, 1, 1, 0.9459, 0.9459, 0.9429]
+
+
+def test_income_that_declines_as_in_handbook_582():
+    assert call("PERCENT_GOOD", "20-SQ", 5, 0.1, 0, 0, 0.2) == pytest.approx(0.8487, abs=1e-4)
+
+
+def test_californias_table_of_percent_good(shared_data):
+    """The rate and the decline were fitted to the table."""
+    life, age, published = np.loadtxt(shared_data / "percent_good_ah581.csv", delimiter=",", skiprows=1).T
+    ours = call("PERCENT_GOOD", [f"{each:g}-R3" for each in life], age, 0.045, 0, 0, 0.1)
+    gaps = np.abs(np.round(100 * np.ravel(ours)) - published)
+    assert (len(gaps), np.sum(gaps == 0), np.sum(gaps <= 1)) == (465, 399, 464)

@@ -243,3 +243,18 @@ def test_a_balance_in_the_year_of_the_addition_does_not_count_the_plant_twice():
     rows = [2020] * 4, [2020, 2020, 2021, 2022], [1000, 1000, -100, -300], ["balance", "addition", *["retirement"] * 2]
     assert_error(call("RR_LIFETABLE", *rows), "#VALUE!", "Vintage 2020", "year_end_balances=yes")
     assert column_of(call("RR_LIFETABLE", *rows, "Surviving", "year_end_balances")) == pytest.approx([1, 1, 0.9, 0.6])
+
+
+@pytest.mark.parametrize(
+    ("kinds", "options"),
+    [
+        (["addition", "reimbursed retirement", "outlier"], None),
+        ([9, "01", 7], "preset=numeric"),
+        (["UADD", "URET", "SAGL"], "preset=powerplan"),
+        ([9, 0, 1], "preset=numeric; outlier=1"),
+    ],
+)
+def test_an_outlier_or_a_sale_leaves_service_but_is_no_retirement(kinds, options):
+    ledger = [2000] * 3, [2000, 2005, 2010], [1000, -160, -500], kinds
+    found = [call("RR_LIFETABLE", *ledger, label, options) for label in ("Balance", "Final surviving")]
+    assert found == pytest.approx([340, 0.84])

@@ -173,11 +173,11 @@ def test_a_tolerance_is_offered_only_for_a_gap_that_does_not_matter():
 
 
 def test_an_unknown_kind_of_row_that_takes_plant_away():
-    ledger = "RR_LIFETABLE", [2000] * 3, [2000, 2005, 2010], [1000, 160, 500], ["addition", "retirement", "outlier"]
+    ledger = "RR_LIFETABLE", [2000] * 3, [2000, 2005, 2010], [1000, 160, 500], ["addition", "retirement", "storm"]
     advice = error_of(call(*ledger)).message
-    assert '"sale=outlier" if plant leaves without retiring, or "ignore=outlier" only if none moves' in advice
-    assert call(*ledger, "Balance", "sale=outlier") == 340
-    assert call(*ledger, "Final surviving", "sale=outlier") == pytest.approx(0.84)
+    assert '"sale=storm" if plant leaves without retiring, or "ignore=storm" only if none moves' in advice
+    assert call(*ledger, "Balance", "sale=storm") == 340
+    assert call(*ledger, "Final surviving", "sale=storm") == pytest.approx(0.84)
 
 
 def test_the_running_product_of_survivor_ratios():

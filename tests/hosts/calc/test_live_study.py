@@ -54,7 +54,7 @@ def change(calc, path, changes):
         cell.value = typed[f"Choices!{cell.coordinate}"] = value
     calc.type(typed)
     plain = openpyxl.Workbook()
-    for row in sheet.iter_rows(4, max_col=len(headers) - 2, values_only=True):
+    for row in sheet.iter_rows(4, values_only=True):
         plain.active.append(row)
     plain.save(changed := path.with_name("changed.xlsx"))
     return changed

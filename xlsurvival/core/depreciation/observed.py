@@ -193,7 +193,7 @@ def _record_doubts(ledger: PlantLedger, years: Floats, experience: YearSpan) -> 
     before = np.isin(ledger.year, years) & (ledger.year < ledger.year[start])
     missed = np.sum(ledger.exposed[:, before] * _rate(*later)[interval[:, before]])
     # A small account may go for years with no retirement by chance.
-    least = ledger.retirements.sum() * max(0.05, _FEWEST_MISSED / max(np.count_nonzero(ledger.retired), 1))
+    least = ledger.retirements.sum() * max(0.05, _FEWEST_MISSED / max(int(np.count_nonzero(ledger.retired)), 1))
     if before.sum() >= 5 and missed > least > 0:
         yield Caution(
             f"No retirement is on record before {ledger.year[start]:.0f}, though later years suggest some. If none "

@@ -220,7 +220,7 @@ def spr_fit(
     found = trials(candidates, ages, squares if method == "balances" else total_gap)
     ranked = sorted((min(lives, key=lambda trial: (unmatched(trial), error(trial))) for lives in found), key=error)
     errors = np.array([error(trial) for trial in ranked])
-    experience = np.array([trial.curve.failure(ages[span - 1] - np.argmax(added > 0)) for trial in ranked])
+    experience = np.array([trial.curve.failure(ages[-1] - np.argmax(added > 0)) for trial in ranked])
     notes += winner_doubts(ranked, about_as_good(errors, _TIE))
     if method == "balances" and errors[0] > 1 / 25:
         note = (

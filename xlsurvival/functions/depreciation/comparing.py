@@ -9,7 +9,7 @@ from xlsurvival.functions.depreciation.rates import FinalYear, Month, Procedure,
 from xlsurvival.sheet.arguments import Curve, NetSalvage, Result, SignedAmount, StudyYear
 from xlsurvival.sheet.columns import SignedAmountColumn, YearColumn
 from xlsurvival.sheet.registry import worksheet_function
-from xlsurvival.sheet.report import Report, labelled
+from xlsurvival.sheet.report import Report, idle, labelled
 from xlsurvival.sheet.tables.candidates import ObservedPoints
 
 
@@ -103,4 +103,6 @@ def DEPR_COMPARE(
     if observed:
         values["Company squares"] = squared_differences(company_curve, *observed)
         values["Proposed squares"] = squared_differences(proposed_curve or company_curve, *observed)
-    return Report(values, labelled(found), notes=found.notes)
+    split = {"gross_salvage": options.gross_salvage, "removal_reserve": options.removal_reserve}
+    unused = [idle(name, "It only splits a rate, in DEPR_SCHEDULE.") for name, given in split.items() if given]
+    return Report(values, labelled(found), notes=[*found.notes, *unused])

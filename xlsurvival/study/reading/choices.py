@@ -1,7 +1,7 @@
 """What the analyst decides, or a filing states: a table of choices, by account or for a wider scope."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -30,7 +30,7 @@ from xlsurvival.study.reading.headers import ACCOUNT, GROUPING, HeadedRows, find
 from xlsurvival.study.reading.settings import WHOLE_STUDY, option_layouts
 
 SHEET = "Choices"
-LIVE_COLUMNS = "Live rate", "Live remark"  # results beside the choices of a live workbook
+LIVE_COLUMNS = "live_rate", "live_remark"  # results beside the choices of a live workbook
 _WORDS, _SALVAGE = Single(Text(account_name)), get_args(arguments.NetSalvage)[1]
 _MONEY, _SHARE = get_args(arguments.SignedAmount)[1], Single(Number(above=-2, below=2, share=True))
 
@@ -98,7 +98,8 @@ SHOWN: dict[str, tuple[str, Single]] = {
 }
 # The columns of shares, and the size from which a number in one cannot be a fraction.
 _SURELY_PERCENT = {name: 5.0 for name in (*_COLUMNS, *SHOWN) if name.endswith(("salvage", "removal"))}
-_SURELY_PERCENT |= {"gross_salvage": 1, "present_rate": 1, "filed_rate": 0.5}
+_SURELY_PERCENT |= {"present_rate": 1, "filed_rate": 0.5}
+_PERCENT = re.compile("%|percent|pct", re.IGNORECASE)
 _FUNCTION = re.compile(r"\b(plant|production|generation|storage|transmission|distribution|general|intangible)$")
 
 
@@ -118,6 +119,10 @@ class Choice:
     scope: Group = field(default_factory=Group)
     place: str = ""
 
+    @property
+    def label(self) -> str:
+        return (self.scope._replace(function="") if self.account else self.scope).label
+
 
 def read_choices(path: Path, encoding: str | None, reading: Reading, own: Mapping[str, SurvivorCurve]) -> list[Choice]:
     """The rows of the sheet named Choices or else of the first that has an account column."""
@@ -129,8 +134,13 @@ def read_choices(path: Path, encoding: str | None, reading: Reading, own: Mappin
     rows = list(islice(table.rows, 10 * limits.STUDY_ACCOUNTS))
     limits.check_limit(sum(map(any, rows)), 2 * limits.STUDY_ACCOUNTS, "rows of choices", "Give one for each account.")
     found = list(_records(table, rows, keys, {name: at for name, (at, _) in columns.items()}, path, reading))
-    for name, (at, layout) in columns.items() if found else ():
-        _read_column(name, str(table.header[at]), layout, [(choice, row[at]) for choice, row in found], reading)
+    given = {name: [_without_marks(name, row[at]) for _, row in found] for name, (at, _) in columns.items()}
+    headers = {name: str(table.header[at]) for name, (at, _) in columns.items()}
+    unclear = _settle_percents(given, headers) if found else {}
+    for name, (_, layout) in columns.items() if found else ():
+        _read_column(
+            name, headers[name], layout, given[name], unclear.get(name, {}), [each for each, _ in found], reading
+        )
     for choice, _ in found:
         try:
             _read_final_date(choice)
@@ -190,23 +200,37 @@ def _records(
         reading.notes.append(Caution(note))
 
 
-def _read_column(name: str, header: str, layout: Single, given: list[tuple[Choice, Any]], reading: Reading) -> None:
-    nothing = ("-", "--", "n/a", "na", "*", "**") if name in SHOWN or name in ("final_date", "curve") else ()
-    cells = [None if isinstance(cell, str) and words.key(cell) in nothing else cell for _, cell in given]
-    unclear: dict[int, str] = {}
-    says_percent = re.search("%|percent|pct", header, re.IGNORECASE) or name == "filed_rate"
-    if name in _SURELY_PERCENT and says_percent:
-        percents, unclear = _percents(cells, _SURELY_PERCENT[name])
-        cells = [(percents | unclear).get(index, cell) for index, cell in enumerate(cells)]
+def _without_marks(name: str, cell: Any) -> Any:
+    """A filing puts a dash or a star where it has no figure, and may put a star after a date."""
+    if not isinstance(cell, str) or not (name in SHOWN or name in ("final_date", "curve")):
+        return cell
+    return (
+        None
+        if words.key(cell) in ("-", "--", "n/a", "na", "*", "**")
+        else cell.rstrip(" *")
+        if name == "final_date"
+        else cell
+    )
+
+
+def _read_column(
+    name: str,
+    header: str,
+    layout: Single,
+    cells: list[Any],
+    unclear: Container[int],
+    choices: list[Choice],
+    reading: Reading,
+) -> None:
     # A table's dates may be years alone in some rows, which one column of dates may not.
     parts = [[index] for index, cell in enumerate(cells) if name == "final_date" and _is_year(cell)]
     parts.append([index for index in range(len(cells)) if [index] not in parts])
     for part in filter(None, parts):
         parsed = layout.kind.read(as_cells([cells[index] for index in part]).flat(), reading)
-        if name == "present_rate" and says_percent:
+        if name == "present_rate" and _PERCENT.search(header):
             reading.notes += _doubt_of_rates(cells, parsed.values, header)
         for at, index in enumerate(part):
-            choice = given[index][0]
+            choice = choices[index]
             if parsed.blank[at]:
                 continue
             choice.cells[name] = cells[index]
@@ -224,17 +248,34 @@ def _is_year(cell: Any) -> bool:
     return bool(re.fullmatch(r"\s*[12]\d{3}(\.0)?\s*", str(cell)))
 
 
-def _percents(cells: list[Any], surely: float) -> tuple[dict[int, str], dict[int, str]]:
-    """Under a header that says percent, the bare numbers that are percents, and those that may be, as text by index.
+def _settle_percents(given: dict[str, list[Any]], headers: Mapping[str, str]) -> dict[str, dict[int, str]]:
+    """Under a header that says percent, give the sign to bare numbers that are percents. Returns those that may be.
 
-    A cell formatted as a percent holds a fraction under such a header too, so the column's largest number decides.
+    A cell formatted as a percent holds a fraction under such a header too, so the largest number decides: that of the
+    column or, for salvage, of all its columns. A filed table's whole numbers are percents from 2 up.
     """
-    values = Number().read(as_cells(cells).flat(), Reading()).values.tolist()
-    bare = {at: value for at, value in enumerate(values) if abs(value) > 0 and "%" not in str(cells[at])}
-    largest = max(map(abs, bare.values()), default=0)
-    if largest >= surely:
-        return {at: f"{value:.10f}%" for at, value in bare.items()}, {}
-    return {}, {at: f"{value:g}% or {value * 100:g}%" for at, value in bare.items() if largest >= 1}
+    bare: dict[str, dict[int, float]] = {}
+    for name in (name for name in given if name in _SURELY_PERCENT):
+        if _PERCENT.search(headers[name]) or name == "filed_rate":
+            values = Number().read(as_cells(given[name]).flat(), Reading()).values.tolist()
+            bare[name] = {
+                at: each for at, each in enumerate(values) if abs(each) > 0 and "%" not in str(given[name][at])
+            }
+    unclear = {}
+    for name, own in bare.items():
+        alike = [
+            abs(each)
+            for other in bare
+            if _SURELY_PERCENT[other] == _SURELY_PERCENT[name]
+            for each in bare[other].values()
+        ]
+        filed = "filed_cost" in given and not any(each % 1 for each in alike)
+        if (largest := max(alike, default=0)) >= min(_SURELY_PERCENT[name], 2 if filed else np.inf):
+            texts = {at: f"{value:.10f}%" for at, value in own.items()}
+        else:
+            texts = unclear[name] = {at: f"{value:g}% or {value * 100:g}%" for at, value in own.items() if largest >= 1}
+        given[name] = [texts.get(at, cell) for at, cell in enumerate(given[name])]
+    return unclear
 
 
 def _doubt_of_rates(cells: list[Any], values: Floats, header: str) -> list[str]:
@@ -316,6 +357,6 @@ def _columns(table: HeadedRows, path: Path, reading: Reading) -> tuple[dict[str,
     if columns.keys() <= scope.keys() - {"function"}:
         raise InputError(f"{path} has no column of choices. Give Curve, Net salvage or Book reserve beside Account.")
     reading.notes += unused_note(
-        path, [table.header[at] for at, key in enumerate(keys) if key not in ("", *map(str.lower, LIVE_COLUMNS))]
+        path, [table.header[at] for at, key in enumerate(keys) if key not in ("", *map(words.key, LIVE_COLUMNS))]
     )
     return {name: columns.pop(name)[0] for name in scope if name in columns}, columns

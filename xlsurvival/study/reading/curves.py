@@ -42,7 +42,8 @@ def read_curves(path: Path, encoding: str | None, reading: Reading) -> dict[str,
         try:
             curves = read_own_curves(as_cells(table), "curves", reading)
         except InputError as error:
-            row = f", row {top + error.index + 1}" if len(tables) == 1 and isinstance(error.index, int) else ""
+            placed = len(tables) == 1 and isinstance(error.index, int) and "curves" in reading.places
+            row = f", row {top + reading.places['curves'][1][error.index] + 1}" if placed else ""
             raise InputError(f"{path.name}{row}: {error.problem}") from None
         for label, curve in curves.items():
             name = parts[0].lstrip("~") if (parts := written_parts(label)) and not parts[1] else account_name(label)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 NO_ACCOUNT, NO_LOCATION, NO_COMPANY = "(no account)", "(no location)", "(no company)"
+AND = " / "  # between a location and a group within it
 # The first account of each function in FERC's charts of accounts, which are model-recalled. None stands for a gap.
 CHARTS: dict[str, dict[int, str | None]] = {
     "electric": {
@@ -60,7 +61,7 @@ def as_number(account: str) -> str:
 
 def location_of(location: str, group: str) -> str:
     """One location, from a file that has a column of each."""
-    return " / ".join(filter(None, (location, group)))
+    return AND.join(filter(None, (location, group)))
 
 
 def _number(name: str) -> float:
@@ -109,22 +110,27 @@ class KnownNames:
 
     def __init__(self, names: Iterable[str]) -> None:
         self._exact = {name.casefold(): name for name in names if name}
-        self._loose: defaultdict[str, set[str]] = defaultdict(set)
+        self._alike: defaultdict[str, set[str]] = defaultdict(set)
+        self._within: defaultdict[str, set[str]] = defaultdict(set)
         for name in self._exact.values():
-            self._loose[self._key(name)].add(name)
+            for key in self._keys(name):
+                self._alike[key].add(name)
+            for part in name.split(AND) if AND in name else ():
+                self._within[as_number(part)].add(name)
 
     def __bool__(self) -> bool:
         return bool(self._exact)
 
     @staticmethod
-    def _key(name: str) -> str:
-        """A spreadsheet turns 0392.20 into 392.2, and a filing writes "392.20 Trucks"."""
-        return " / ".join(map(as_number, name.split(" / "))).removesuffix(" plant")
+    def _keys(name: str) -> list[str]:
+        """A spreadsheet turns 0392.20 into 392.2, and a filing writes "392.20 Trucks" or "General plant"."""
+        number = re.match(r"\d{3}[\d.,]*(?=[ -]+[^\W\d]{3})", name)
+        whole = AND.join(map(as_number, name.split(AND))).removesuffix(" plant")
+        return [whole, as_number(number[0])] if number else [whole]
 
-    def find(self, text: str, *, described: bool = False) -> str | None:
-        """The name that is meant, unless that is in doubt. A `described` number may have words after it."""
+    def find(self, text: str) -> set[str]:
+        """The name that is meant, unless that is in doubt; or those of all the groups at a location."""
         if text.casefold() in self._exact:
-            return self._exact[text.casefold()]
-        number = re.match(r"[\d.,]+(?= +\D)", text) if described else None
-        alike = self._loose.get(self._key(text)) or self._loose.get(self._key(number[0] if number else text), set())
-        return next(iter(alike)) if len(alike) == 1 else None
+            return {self._exact[text.casefold()]}
+        alike = next(filter(None, map(self._alike.get, self._keys(text))), set())
+        return alike if len(alike) == 1 else self._within.get(as_number(text), set())

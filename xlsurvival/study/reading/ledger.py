@@ -190,6 +190,12 @@ class LedgerReader:
         """The rows that are no records: blank ones, repeated headers, totals and footnotes."""
         header, dated = plant.headers, "year" if "year" in cells else "vintage"
         labelled = total_rows(cells[dated], cells.values())
+        # Yearly totals and balances have a row of totals for each year or vintage.
+        for name in _KEYS if plant.shape in (TOTALS, BALANCES) else ():
+            if name in header and np.any(summing := cells[name].saying(words.is_total) & ~labelled):
+                note = f"Rows such as {shown(cells[name].cell(int(summing.argmax())))} were left out as totals."
+                self.reading.notes.append(note)
+                labelled |= summing
         # Outside a ledger, nothing but its account shows that a row with no year is plant.
         telling = ("year", "vintage", "kind", "retired", *["account"] * (plant.shape != LEDGER))
         sums = labelled | np.logical_and.reduce([cells[name].blank for name in telling if name in header])

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from xlsurvival.core.doubts import reworded
+from xlsurvival.core.errors import InputError
 from xlsurvival.functions.depreciation.bands import BandOptions
 from xlsurvival.functions.depreciation.ledger import CODE_OPTIONS
 from xlsurvival.functions.depreciation.lives import SprOptions
@@ -23,6 +24,7 @@ DEFAULTS = {"min_exposure": 0.01, "weighted": False, "stand_ins": False, "life_s
 BY_ACCOUNT, ALONE = "account", "none"
 # These cannot differ from one account to another.
 WHOLE_STUDY = *CODE_OPTIONS, "preset", "study_year", "year_end_balances", "company", "chart_of_accounts"
+OWN_ONLY = "removal_reserve"  # and this is an amount, which cannot hold for several
 _RENAMED: dict[type, dict[str, str]] = {
     SprOptions: {"method": "spr_method", "from_": "spr_from", "to": "spr_to", "interval": "spr_interval"},
     BandOptions: {"width": "band_width", "step": "band_step"},
@@ -49,7 +51,10 @@ def option_layouts() -> dict[str, Single]:
 
 def read_settings(text: str) -> dict[str, Any]:
     """The options in text such as "procedure=ELG; t_cut=60"."""
-    return read_options(as_cells(text), option_layouts(), Reading()) if text.strip() else {}
+    settings = read_options(as_cells(text), option_layouts(), Reading()) if text.strip() else {}
+    if OWN_ONLY in settings:
+        raise InputError("Each account has its own. Give it as a column of the choices.", f"options.{OWN_ONLY}")
+    return settings
 
 
 def worded(message: str) -> str:

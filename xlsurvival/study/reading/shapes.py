@@ -38,8 +38,8 @@ _KIND = (
     "kind, transaction type, transaction code, activity type, activity code, trans code, trans type, transaction kind"
 )
 _CLOSING = (
-    "ending balance, closing balance, year end balance, balance end of year, end of year balance | balance, "
-    "plant in service"
+    "ending balance, closing balance, year end balance, balance end of year, balance at end of year, "
+    "end of year balance | balance, plant in service"
 )
 _SURVIVING = (
     f"surviving cost, surviving original cost, surviving balance, surviving plant, survivors, plant balance, {_CLOSING}"
@@ -48,15 +48,15 @@ _AS_OF = "study year, study date, as of, as of date, as at, balance date, balanc
 _COST = "original cost, cost, amount, book cost, installed cost, asset cost, acquisition cost, historical cost"
 _RETIRED = (
     "retirement date, retirement year, date retired, year retired, retired date, removal date, date removed, "
-    "year removed, "
-    "disposal date, out of service date, decommissioning date | retired, removed, decommissioned"
+    "year removed, disposal date, out of service date, decommissioning date | retired, removed, decommissioned"
 )
 # The columns of yearly totals, with the kind of row that each gives.
 _TOTALS = {
     "additions": (Transaction.ADDITION, "additions, gross additions, plant additions"),
     "opening": (
         Transaction.OPENING,
-        "beginning balance, opening balance, starting balance, balance beginning of year, beginning of year balance",
+        "beginning balance, opening balance, starting balance, balance beginning of year, "
+        "balance at beginning of year, beginning of year balance",
     ),
     "retirements": (Transaction.RETIREMENT, "retirements, plant retirements, regular retirements"),
     "transfers": (

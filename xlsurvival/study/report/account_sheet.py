@@ -12,7 +12,7 @@ from xlsurvival.core.doubts import with_grade
 from xlsurvival.core.errors import XlsurvivalError
 from xlsurvival.sheet.report import TABLE
 from xlsurvival.study.accounts import FITTED, Account
-from xlsurvival.study.figures import SUMMARY, curve_label, marked, plain
+from xlsurvival.study.figures import STAND_IN, SUMMARY, curve_label, marked, plain
 from xlsurvival.study.report.live import LiveAccount
 from xlsurvival.study.report.pages import Flow, add_page
 from xlsurvival.study.result import Study
@@ -24,7 +24,7 @@ from xlsurvival.templates.kit.styles import COUNT, GENERAL, MONEY, ONE, PERCENT,
 
 _RANKS_SHOWN, _POINTS, _MOST_DISCREPANCIES = 10, 61, 1_000
 # Rows that fit a printed page, with some room to spare. The results and the chart take the first of them.
-_PAGE_ROWS, _RESULT_ROWS = 56, 26
+_PAGE_ROWS, _RESULT_ROWS = 60, 26
 _LONGEST_FACT = 20
 _NO_RATE, _WARNED = "This account has no rate: see below.", "Read the warnings below."
 _NOT_CHOSEN = "This curve is the statistical best fit, not an analyst's choice. Review it before any use."
@@ -63,8 +63,8 @@ def lay_out(
     flow = Flow(page, max(_RESULT_ROWS * bool(charted), len(facts) + 5), 8 if account.discrepancies else 6, _PAGE_ROWS)
     for row, (label, value, number_format) in enumerate(facts, 5):
         page.put(f"A{row}", label, "label")
-        if long := isinstance(value, str) and len(value) > _LONGEST_FACT:
-            flow.paragraph(f"{label}: {value}")
+        if long := isinstance(text := plain(value), str) and len(text) > _LONGEST_FACT + len(STAND_IN):
+            flow.paragraph(f"{label}: {text}")
         page.put(f"B{row}", "see below" if long else value, "result", number_format)
     if account.problem:
         flow.paragraph(account.problem, "failure")

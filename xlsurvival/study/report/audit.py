@@ -73,7 +73,7 @@ def lay_out(book: Book, study: Study) -> None:
     if types:
         flow.heading("Evidence for each curve used")
     for name, (standing, reason) in sorted(types.items()):
-        flow.entry([(name[:60], WORDS)], f"{standing}. {reason}")
+        flow.entry([(name, WORDS)], f"{standing}. {reason}")
     if types:
         flow.paragraph(_RECALLED, "notes")
     flow.close()
@@ -81,7 +81,7 @@ def lay_out(book: Book, study: Study) -> None:
 
 def _type_of(account: Account) -> str:
     curve = account.curve and innermost(account.curve)
-    return curve.name if isinstance(curve, Iowa | NamedTable) else curve_label(account.curve)
+    return curve.name if isinstance(curve, Iowa | NamedTable) else curve_label(account.curve).partition("(")[0]
 
 
 def _inputs(study: Study) -> Iterator[tuple[str, str]]:

@@ -11,6 +11,7 @@ from xlsurvival.study.figures import curve_text
 from xlsurvival.study.matching import narrowness
 from xlsurvival.study.reading.choices import LIVE_COLUMNS, SHEET, Choice
 from xlsurvival.study.reading.groups import Group
+from xlsurvival.study.reading.settings import OWN_ONLY
 from xlsurvival.study.report.pages import add_page, widths_of
 from xlsurvival.study.result import Study
 from xlsurvival.templates.kit import Area, Book
@@ -20,6 +21,7 @@ from xlsurvival.templates.kit.styles import DATE, GENERAL, MONEY, PERCENT, PERCE
 _FIRST = "name", "curve", "net_salvage", "book_reserve", "present_rate"
 _SCOPE = "company", "location", "function"
 _TOP = 4
+_FIXED = "It has no schedule, so only a new run changes it."
 _ABOUT = {
     False: "Fill in or change these, and save. Then run the study again, to a new file, with --choices and this one.",
     True: (
@@ -51,8 +53,8 @@ class ChoiceGrid:
     area: Area
 
     @classmethod
-    def of(cls, study: Study, more: Sequence[str]) -> "ChoiceGrid":
-        """A fitted curve is left out, so that it never comes back as a chosen one. `more` are further columns."""
+    def of(cls, study: Study, offered: Sequence[str]) -> "ChoiceGrid":
+        """A fitted curve is left out, lest it come back as a chosen one. A live sheet has `offered` columns."""
         matching = study.matching
         members, chains = dict(matching.members), [list(rows) for rows in matching.rows]
         blank: dict[Group, Choice] = {}
@@ -67,7 +69,9 @@ class ChoiceGrid:
                     chains[at].append(row)
         order = sorted(members, key=lambda row: (bool(row.account), [*members[row], len(chains)][0], narrowness(row)))
         scope_names = [name for name in _SCOPE if any(getattr(row.scope, name) for row in order)]
-        names = dict.fromkeys(["account", *_FIRST, *scope_names, *more, *(name for row in order for name in row.cells)])
+        rate, remark = ([name] * bool(offered) for name in LIVE_COLUMNS)
+        given = (name for row in order for name in row.cells)
+        names = dict.fromkeys(["account", *_FIRST, *scope_names, *rate, *offered, *given, *remark])
         area = Area(SHEET, _TOP, 0, len(order), tuple(names))
         return cls({row: members[row] for row in order}, [sorted(rows, key=narrowness)[::-1] for rows in chains], area)
 
@@ -86,7 +90,7 @@ class ChoiceGrid:
 
 
 def _number_format(name: str) -> str:
-    if name in ("account", "name", "reason", *_SCOPE):
+    if name in ("account", "name", "reason", "live_remark", *_SCOPE):
         return WORDS
     endings = {
         ("salvage", "removal"): PERCENT,
@@ -111,24 +115,20 @@ def lay_out(
     names, rows = grid.area.headers, []
     for row, members in grid.members.items():
         account = study.matching.groups[members[0]].account if members and row.account else row.account
-        own = {"account": account} | {name: getattr(row.scope, name) for name in _SCOPE}
+        own: dict[str, Any] = {"account": account} | {name: getattr(row.scope, name) for name in _SCOPE}
+        if live is not None and len(members) == 1:
+            own |= dict(zip(LIVE_COLUMNS, live.get(members[0], (None, _FIXED)), strict=True))
         rows.append([own[name] if name in own else _written(row, name) for name in names])
     formats = {name.replace("_", " ").capitalize(): _number_format(name) for name in names}
-    widths = [
-        max(width, 30 * (name == "name")) for name, width in zip(names, widths_of(formats, rows, 14), strict=True)
-    ]
-    page = add_page(book, study, SHEET, "Choices", _ABOUT[live is not None], [*widths, 11, 60])
+    least = {"name": 30, "live_remark": 60}
+    widths = [max(width, least.get(name, 0)) for name, width in zip(names, widths_of(formats, rows, 12), strict=True)]
+    page = add_page(book, study, SHEET, "Choices", _ABOUT[live is not None], widths)
     page.freeze(_TOP, 1)
     page.constants(a1(_TOP - 1, 0), formats, rows, "input" if live is None else "printed")
-    if live is None:
-        return
-    results = []
     for at, (members, cells) in enumerate(zip(grid.members.values(), rows, strict=True), _TOP):
-        for column, name in enumerate(names):
-            if name in changeable and (name == "book_reserve" or any(member in live for member in members)):
-                page.put(a1(at, column), cells[column], "input", _number_format(name))
-        fixed = None, "It has no schedule, so only a new run changes it."
-        results.append(live.get(members[0], fixed) if len(members) == 1 else (None, None))
-    page.constants(
-        a1(_TOP - 1, len(names)), dict(zip(LIVE_COLUMNS, (PERCENT_TWO, WORDS), strict=True)), results, "cell"
-    )
+        for column, name in enumerate(names) if live is not None else ():
+            moves = any(member in (live or ()) for member in members) and (name != OWN_ONLY or len(members) == 1)
+            if name in LIVE_COLUMNS or (name in changeable and (moves or name == "book_reserve")):
+                page.put(
+                    a1(at, column), cells[column], "result" if name in LIVE_COLUMNS else "input", _number_format(name)
+                )

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from xlsurvival.core.depreciation import IowaFit
 from xlsurvival.core.depreciation.comparing import CAUSES, squared_differences
-from xlsurvival.study.accounts import FITTED, Account
-from xlsurvival.study.figures import NO_RESERVE, NOT_CHOSEN, STAND_IN, figures, is_stand_in, plain
+from xlsurvival.study.accounts import Account
+from xlsurvival.study.figures import NO_RESERVE, NOT_CHOSEN, STAND_IN, figures, plain
 from xlsurvival.study.reading.curves import NOT_DEPRECIABLE
-from xlsurvival.study.report.pages import COMPARISON, PRESENT, RATES, RESERVES, REVIEW, add_page, widths_of
+from xlsurvival.study.report.pages import CHANGES, COMPARISON, PRESENT, RATES, RESERVES, REVIEW, add_page, widths_of
 from xlsurvival.study.report.summary import alarm
 from xlsurvival.study.result import Study
 from xlsurvival.templates.kit import Book, Page
@@ -19,7 +19,7 @@ from xlsurvival.templates.kit.styles import FOUR, GENERAL, MONEY, ONE, PERCENT, 
 
 Shown = Mapping[str, Any]
 Listed = Sequence[tuple[Account, Shown]]
-_COST, _TOP = "Original cost", 4
+_COST, _TOP, _WIDEST_CURVE = "Original cost", 4, 22
 
 
 class ExhibitColumn(NamedTuple):
@@ -72,24 +72,32 @@ _SIDE = {
     "curve": ("Marked curve", GENERAL),
     "net salvage": ("Salvage used", PERCENT),
     "accrual": ("Annual accrual", MONEY),
+    "rate": ("Rate", PERCENT_TWO),
 }
-_COMPARISON = {
-    **_PLANT,
-    **{
-        f"{side} {name}": ExhibitColumn(f"{side} {name}", look, f"{side} accrual" * (name == "rate"))
-        for side in ("Company", "Proposed")
-        for name, (_, look) in (_SIDE | {"rate": ("Rate", PERCENT_TWO)}).items()
-    },
-    **{f"By {cause.lower()}": ExhibitColumn(cause, MONEY) for cause in CAUSES},
-    "Total change": ExhibitColumn("Total change", MONEY),
-    **{f"{side} squares": ExhibitColumn(f"{side} squares", FOUR) for side in ("Company", "Proposed")},
+_SIDES = "Company", "Proposed"
+_COMPARISON = _PLANT | {
+    f"{side} {name}": ExhibitColumn(f"{side} {name}", look, f"{side} accrual" * (name == "rate"))
+    for side in _SIDES
+    for name, (_, look) in _SIDE.items()
 }
-_CAUSES = (
-    "The choices were changed one after another, from left to right, so the causes add up to the total change. "
-    "Life and "
-    "curve includes the final date. Squares is the sum of a curve's squared differences from the observed life table, "
-    "in fractions, over the ages that were fitted."
+_COMPARISON |= {f"{side} squares": ExhibitColumn(f"{side} squares", FOUR) for side in _SIDES}
+_CHANGES = {
+    header: ExhibitColumn(header, MONEY) for header in ("Company accrual", *CAUSES, "Total change", "Proposed accrual")
+}
+_SQUARES = (
+    "Squares is the sum of a curve's squared differences from the observed life table, in fractions, "
+    "as far as it was fitted."
 )
+_CAUSES = (
+    "The choices were changed one after another, from left to right, so the causes add up to the total change. Life "
+    "and curve includes the final date. Where a reserve is shared, a change in one account moves the others' shares."
+)
+_MARKS = {
+    NOT_CHOSEN: "Best fit: the program picked the curve. It is not an analyst's choice.",
+    NO_RESERVE: "No book reserve: the theoretical reserve stands for it.",
+    STAND_IN: "Stand-in: the curve only approximates the Iowa curve of its name.",
+}
+_METHOD = "Unless remarked, the rates are by average life group and the remaining-life technique."
 
 
 def lay_out(book: Book, study: Study, shown: Sequence[Shown], live: bool) -> None:
@@ -97,7 +105,7 @@ def lay_out(book: Book, study: Study, shown: Sequence[Shown], live: bool) -> Non
     listed: Listed = [
         (
             account,
-            {**account.choice.values, **each, "Shared from": account.reserve_row and account.reserve_row.scope.label},
+            {**account.choice.values, **each, "Shared from": account.reserve_row and account.reserve_row.label},
         )
         for account, each in zip(study.accounts, shown, strict=True)
     ]
@@ -109,20 +117,20 @@ def lay_out(book: Book, study: Study, shown: Sequence[Shown], live: bool) -> Non
     apart = {
         "Non-depreciable plant": [pair for pair in listed if pair[0].basis == NOT_DEPRECIABLE and not pair[0].problem],
         "Accounts with no plant": [
-            pair for pair in listed if not (pair[0].plant or pair[0].problem or pair[0].exemption)
+            pair for pair in listed if not (pair[0].schedule or pair[0].problem or pair[0].exemption)
         ],
         "Accounts with no rate": [pair for pair in listed if pair[0].problem],
     }
     exhibit = _Exhibit(book, study, alarm(study, f"on the sheet {REVIEW}", live), live)
-    exhibit.add(RATES, "Survivor curves, net salvage and annual accruals", _RATES, rated, apart)
+    exhibit.add(RATES, "Survivor curves, net salvage and annual accruals", _RATES, rated, apart, _METHOD)
     if live or any({"present_rate", "present_curve", "present_salvage", "reason"} & each.keys() for _, each in rated):
         exhibit.add(PRESENT, "Present and proposed rates", _PRESENT, rated)
     exhibit.add(RESERVES, "Theoretical and book reserves", _RESERVES, rated, apart)
     if any(account.proposal for account in study.accounts):
         compared = [(account, each) for account in study.accounts if (each := _compared(account))]
-        exhibit._replace(live=False).add(
-            COMPARISON, "Company and proposed accruals", _COMPARISON, compared, about=_CAUSES
-        )
+        exhibit = exhibit._replace(live=False)
+        exhibit.add(COMPARISON, "Company and proposed accruals", _COMPARISON, compared, about=_SQUARES)
+        exhibit.add(CHANGES, "The change in the annual accrual, by cause", _CHANGES, compared, about=_CAUSES)
 
 
 def _compared(account: Account) -> dict[str, Any] | None:
@@ -131,9 +139,9 @@ def _compared(account: Account) -> dict[str, Any] | None:
         return None
     row: dict[str, Any] = {"Plant": account.plant}
     for side, each in (("Company", account), ("Proposed", proposal)):
-        if (own := figures(each))["Rate"] is None:
+        if (own := figures(each))["Rate"] is None or each.problem:
             return None
-        row |= {f"{side} {name}": own[label] for name, (label, _) in _SIDE.items()} | {f"{side} rate": own["Rate"]}
+        row |= {f"{side} {name}": own[label] for name, (label, _) in _SIDE.items()}
         if isinstance(fit := account.ranking, IowaFit) and fit.fitted and each.curve and not each.curve.stops_early:
             row[f"{side} squares"] = squared_differences(each.curve, *fit.fitted[:2])
     whole = row["Total change"] = row["Proposed accrual"] - row["Company accrual"]
@@ -171,6 +179,8 @@ class _Exhibit(NamedTuple):
         ]
         widths = widths_of(["Account", *columns], [*rows, *[sizes] * bool(rows)])
         widths[0], widths[-1] = max(widths[0], 32), min(max(widths[-1], 26 * (self.live and "Remark" in columns)), 45)
+        for at, column in enumerate(columns.values(), 1):  # a long curve is set smaller
+            widths[at] = min(widths[at], _WIDEST_CURVE) if column.number_format == GENERAL else widths[at]
         dated = ", ".join(filter(None, (self.study.company, f"at 31 December {self.study.year}")))
         page = add_page(self.book, self.study, name, title, dated[0].upper() + dated[1:], widths)
         page.put("A3", self.alarm, "warning")
@@ -181,18 +191,9 @@ class _Exhibit(NamedTuple):
         kept = {header: each for header, each in columns.items() if each.label in ("Plant", "Reserve used")}
         if others := [table.section(heading, some, kept) for heading, some in (apart or {}).items() if some]:
             table.total("Total plant", [whole, *others], kept)
-        accounts = [side for account, _ in listed for side in (account, account.proposal) if side]
-        remarks = {
-            f"{NOT_CHOSEN}The program picked the curve. It is not an analyst's choice.": "Remark" in columns
-            and any(each.basis == FITTED for each, _ in listed),
-            f"{NO_RESERVE}The theoretical reserve stands for it.": "Remark" in columns
-            and any(each.reserve is None for each, _ in listed),
-            f"A curve marked{STAND_IN} only approximates the Iowa curve of its name.": any(
-                is_stand_in(each.curve) for each in accounts
-            ),
-            about: about,
-        }
-        for row, text in enumerate((text for text, holds in remarks.items() if holds), table.row + 1):
+        said = " ".join(cell for row in rows for cell in map(plain, row[1:]) if isinstance(cell, str))
+        remarks = [about, *(meaning for mark, meaning in _MARKS.items() if mark in said)]
+        for row, text in enumerate(filter(None, remarks), table.row + 1):
             page.paragraph(f"{a1(row, 0)}:{a1(row, len(columns))}", text, "notes")
 
 
@@ -239,11 +240,11 @@ class _Subtotalled:
         totals: dict[str, Any] = {}
         for header in (header for header, each in (columns or self.columns).items() if each.number_format == MONEY):
             values, cells = [self._values[row].get(header) for row in rows], [a1(row, places[header]) for row in rows]
-            value = sum(filter(None, values), 0.0) if columns or None not in values else None
+            value = sum(filter(None, values), 0.0) if None not in values or (columns and any(values)) else None
             span = f"{cells[0]}:{cells[-1]}" if rows and rows[-1] - rows[0] < len(rows) else ",".join(cells)
             gaps = not columns and self.columns[header].label in ("Present accrual", "Change in accrual")
             formula = f'IF(COUNT({span})={len(rows)},SUM({span}),"")' if gaps else f"SUM({span})"
-            totals[header] = Computed(formula, value) if self.live and rows else value
+            totals[header] = Computed(formula, value) if self.live and rows and (gaps or value is not None) else value
         for header, each in self.columns.items():
             if each.of in totals and (cost := plain(totals[_COST])):
                 accrual, value = a1(self.row, places[each.of]), plain(totals[each.of])

@@ -45,6 +45,7 @@ _CURVE_RULE = {
     "AND({Given_life}>0,{Given_life}<1E+6,{First_term}>0)": "Write the curve as 55-R2.5, with a type from Types."
 }
 _FIXED = "This curve, or slices, has no formula. Only a new run can change its life, final date, procedure or rounding."
+_AS_RUN = "As in the run."
 _UNAGED = "The vintages are still those that the run computed on its own curve. A new run would age them again. "
 _DOUBTS = {
     'AND({Reserve}<>"",{Reserve_used}<0.01*{Theoretical_reserve})': "Check the sign and the unit of the book reserve. ",
@@ -77,7 +78,8 @@ _FIGURES = {
     "Present rate": "{Present_rate}",
     "Present accrual": 'IF({Present_rate}="","",{Present_rate}*{Plant})',
     "Change in accrual": 'IF({Present_rate}="","",{Side}*{Total_accrual}-{Present_rate}*{Plant})',
-    "Remark": f'IF({{Is_chosen}},"","{NOT_CHOSEN}")&IF({{Reserve}}="","{NO_RESERVE}","")',
+    "Remark": f'IF({{Is_chosen}},"","{NOT_CHOSEN}")&IF({{Reserve}}="","{NO_RESERVE}","")'
+    '&IF({Equal_life},"ELG. ","")&IF({By_remaining_life},"",UPPER(LEFT({Technique}))&MID({Technique},2,99)&". ")',
 }
 _SHOWN = {"Theoretical": 2, "Allocated": 3, "Future": 4, "Remaining life": 5, "Accrual": 6}  # the schedule's columns
 
@@ -176,6 +178,12 @@ class LiveAccount:
         return self._figures | moving
 
     @property
+    def remark(self) -> Computed:
+        """What the Choices sheet says beside the rate. Empty text could not be stored, and the sheet is read again."""
+        said, changed = (self.cell(name, None).formula for name in ("Remark", "Changed"))
+        return Computed(f'IF({said}<>"",{said},IF({changed},"{CHANGED}.","{_AS_RUN}"))', _AS_RUN)
+
+    @property
     def legend(self) -> str:
         return f"={self.cell('Legend', None).formula}"
 
@@ -209,6 +217,7 @@ class LiveAccount:
         """Write the workings."""
         page.put(a1(_TOP - 4, _LABELS), f"Workings of the schedule. {reserve.METHOD}", "subtitle")
         page.worksheet.set_column(_LABELS, _LABELS + 2, 26)
+        page.worksheet.set_column(_TABLE, _TABLE + len(self._table.headers), 16)
         places, rows = dict(self._places), {name: row for row, name in enumerate(self._cells, _TOP)}
         page.constants(a1(_TOP - 1, _LABELS), {"Step": WORDS, "Now": GENERAL, "In the run": GENERAL}, [])
         for name, value in self._at_run.items():

@@ -87,4 +87,4 @@ def lay_out_curves(book: Book, study: Study) -> None:
         book.define(name, area.rows(at, 1).column("1", area.headers[-1]))
     page.worksheet.print_area(0, 0, 7, 8)
     for each in book.pages[first:]:
-        each.head_pages(study.company, book.title)
+        each.head_pages(study.company, "", book.title)

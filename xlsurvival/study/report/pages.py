@@ -20,7 +20,7 @@ SUMMARY_SHEET, RATES, PRESENT, RESERVES, COMPARISON = (
     "Reserves",
     "Comparison",
 )
-REVIEW, AUDIT, SHARING = "Review", "Audit", "Reserve workings"
+CHANGES, REVIEW, AUDIT, SHARING = "Causes", "Review", "Audit", "Reserve workings"
 _OURS = (
     "History",
     SUMMARY_SHEET,
@@ -29,6 +29,7 @@ _OURS = (
     PRESENT,
     RESERVES,
     COMPARISON,
+    CHANGES,
     REVIEW,
     AUDIT,
     SHARING,
@@ -67,7 +68,7 @@ def add_page(
 ) -> Page:
     """A sheet with the company and the date on every printed page."""
     page = book.page(name, title, about, widths, wide=wide)
-    page.head_pages(company or study.company, book.title)
+    page.head_pages(company or study.company, "" if wide else title, book.title)
     return page
 
 

@@ -80,7 +80,8 @@ def _totals(area: Area, shown: Sequence[Mapping[str, Any]], live: bool) -> dict[
     formulas = {header: f"SUM({area.column(header)})" for header in _SUMMED}
     for header in ("Book reserve", "Change in accrual"):
         whole = accruing and all(isinstance(each[header], float) for each in accruing)
-        totals[header] = sum(each[header] or 0.0 for each in rated) if whole else None
+        sound = (plain(each[header]) for each in shown if plain(each["Status"]) != NO_RATE)
+        totals[header] = sum(filter(None, sound), 0.0) if whole else None
         counts = f'ISNUMBER({area.column("Rate")})*({area.column("Basis")}<>"{NOT_DEPRECIABLE}")'
         complete = f"SUMPRODUCT({counts}*ISNUMBER({area.column(header)}))={max(len(accruing), 1)}"
         formulas[header] = f'IF({complete},SUMIF({area.column("Status")},"<>{NO_RATE}",{area.column(header)}),"")'

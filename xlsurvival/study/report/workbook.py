@@ -36,7 +36,7 @@ def write_workbook(path: Path, study: Study, live: bool, advance: Callable[[int]
     summary.lay_out(
         book, study, shown, [f"'{name}'!$A$1" * own for name, own in zip(names, has_sheet, strict=True)], live
     )
-    results = {at: (shown[at]["Rate"], each.cell("Remark", None)) for at, each in workings.items()}
+    results = {at: (shown[at]["Rate"], each.remark) for at, each in workings.items()}
     choices_sheet.lay_out(book, study, grid, results if live else None, FOLLOWED)
     exhibits.lay_out(book, study, shown, live)
     review.lay_out(book, study)

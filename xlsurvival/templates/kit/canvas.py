@@ -68,10 +68,11 @@ class Canvas:
         self.worksheet.freeze_panes(rows, columns)
         self.worksheet.repeat_rows(rows - 1)
 
-    def head_pages(self, left: str, right: str) -> None:
-        """Print two texts at the top of every page. An ampersand or a bracket in them must not start a code."""
-        first, second = (text[:60].replace("&", "&&").replace("[", "(").replace("]", ")") for text in (left, right))
-        self.worksheet.set_header(f"&L&9 {first}&R&9 {second}")
+    def head_pages(self, left: str, middle: str, right: str) -> None:
+        """Print three texts at the top of every page. An ampersand or a bracket in them must not start a code."""
+        plain = (text.replace("&", "&&").replace("[", "(").replace("]", ")") for text in (left, middle, right))
+        short = (text if len(text.encode("utf-16-le")) <= 150 else text[:36].rstrip("&") + "..." for text in plain)
+        self.worksheet.set_header("&L&9 {}&C&9 {}&R&9 {}".format(*short))
 
     def height(self, first: int, last: int) -> float:
         """The points that some rows take, counted from 0 and without the last."""
