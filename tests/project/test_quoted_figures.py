@@ -31,6 +31,11 @@ QUOTED = [
         [lambda name=name: call("CM_RETIRE", *OH, name, 117, result="Average life") for name in ("S0", "S1")],
     ),
     ("depreciation", "gives {}, {}, {} and {}.", ["=RR_LIFETABLE("]),
+    (
+        "depreciation",
+        "gives −{} for the life and −{} for",
+        [lambda: -np.ravel(evaluate(formula("depreciation", "=DEPR_COMPARE(")))[:2]],
+    ),
     ("depreciation", "gives {}: theoretical", ["=DEPR_SCHEDULE("]),
     (
         "depreciation",

@@ -218,6 +218,7 @@ def test_a_filed_table_with_headings_totals_land_and_a_negative_accrual(tmp_path
         Example Power
         {FILED.replace("Original Cost", '"Original Cost as of December 31, 2024"')}
         (1),(2),(3),(4),(5),(6),(7),(8),(9)=(8)/(5),(10)
+        -,-,-,%,$,$,$,$,%,years
         DISTRIBUTION PLANT
         364.00 Poles,-,10-SQ,(2),"1,000",470,550,100,10.00,5.5
         365.00 Lines,-,20-SQ,0,"3,000","3,210",(210),(20),(0.67),10.5

@@ -18,7 +18,7 @@ from xlsurvival.functions.depreciation.rates import NET_SALVAGE
 from xlsurvival.sheet.report import Report
 from xlsurvival.study.reading.choices import Choice
 from xlsurvival.study.reading.curves import NOT_DEPRECIABLE
-from xlsurvival.study.reading.groups import Group
+from xlsurvival.study.reading.groups import PlantGroup
 from xlsurvival.study.reading.settings import options_for
 
 CHOSEN, FITTED = "Chosen", "Statistical best fit"
@@ -72,7 +72,7 @@ class Account:
     stakes: dict[str, float] = field(default_factory=dict)
 
     @property
-    def group(self) -> Group:
+    def group(self) -> PlantGroup:
         return self.choice.scope
 
     @property

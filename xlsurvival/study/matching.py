@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from xlsurvival.study.reading.choices import Choice
-from xlsurvival.study.reading.groups import AND, Group, KnownNames, charted_function
+from xlsurvival.study.reading.groups import AND, KnownNames, PlantGroup, charted_function
 from xlsurvival.study.reading.settings import OWN_ONLY
 
 # A proposal that gives one of these sets aside all of them in the company's choices.
@@ -33,7 +33,7 @@ class Matching:
         rows: The rows of each group, from the widest.
     """
 
-    groups: list[Group]
+    groups: list[PlantGroup]
     members: dict[Choice, list[int]]
     rows: list[list[Choice]]
 
@@ -55,7 +55,7 @@ class Matching:
         return Choice(group.account, values=kept | values, problem=problem, scope=group)
 
 
-def match(choices: Sequence[Choice], groups: Sequence[Group], chart: str | None) -> Matching:
+def match(choices: Sequence[Choice], groups: Sequence[PlantGroup], chart: str | None) -> Matching:
     """Lay the rows over the groups."""
     known = [KnownNames(part) for part in zip(*groups, strict=True)]
     by_account: defaultdict[str, list[int]] = defaultdict(list)

@@ -55,7 +55,7 @@ def change(calc, path, changes):
     calc.type(typed)
     plain = openpyxl.Workbook()
     for row in sheet.iter_rows(4, values_only=True):
-        plain.active.append(row)
+        plain.active.append([None if str(cell).startswith("=") else cell for cell in row])
     plain.save(changed := path.with_name("changed.xlsx"))
     return changed
 

@@ -43,7 +43,7 @@ def test_progress_is_the_last_whole_line_that_the_command_wrote(folder):
     job = study.Job(str(write_ledger(folder / "plant.csv", CURVES)), "", "")
     job._process.wait()
     steps = job._progress.read_text().splitlines()
-    assert {"Reading the ledger, 0 rows", "Studying the accounts, 1 of 2", "Writing the workbook, 3 of 3"} <= set(steps)
+    assert {"Reading the ledger, 0 rows", "Fitting curves, 1 of 2", "Writing the workbook, 3 of 3"} <= set(steps)
     job._progress.write_text("One\nTwo\nThr")
     job._process.poll = lambda: None
     assert job.news() == ("running", "Two", "")
@@ -99,7 +99,7 @@ def test_an_account_with_no_rate_is_told_and_the_study_still_opens(excel, folder
 def test_a_second_click_offers_to_stop_and_then_nothing_is_left(excel, folder):
     ledger = write_ledger(folder / "plant.csv", dict.fromkeys(range(500), CURVES["Poles"]))
     excel.start_study(ledger)
-    while not re.match(r"xlsurvival: Studying the accounts, \d+ of 500\. To stop", excel.application.status_bar):
+    while not re.match(r"xlsurvival: Fitting curves, \d+ of 500\. To stop", excel.application.status_bar):
         time.sleep(0.05)
         assert (excel.tick(), len(excel.timers)) == ([], 1)
     process = server._studies[0]._process

@@ -84,7 +84,7 @@ def compare_accruals(
     known = {name for names in CAUSES.values() for name in names}
     for argument, given in (("settings", settings), ("proposed_settings", proposed_settings)):
         if strange := [name for name in given or {} if name not in known]:
-            raise InputError(f"{strange[0]!r:.40} is no argument of `depreciation_schedule`. Leave it out.", argument)
+            raise InputError(f"{strange[0]!r:.40} is no setting of a schedule. Leave it out.", argument)
     plant = {"vintages": vintages, "costs": costs, "study_year": study_year}
     company = plant | {"curve": company_curve, "net_salvage": company_salvage, "book_reserve": company_reserve}
     changes = {"curve": proposed_curve, "net_salvage": proposed_salvage, "book_reserve": proposed_reserve}

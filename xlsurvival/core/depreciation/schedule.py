@@ -204,13 +204,13 @@ def depreciation_schedule(
     ):
         notes.append(f"Under {technique} the book reserve changes no accrual. The option `true_up_years` would.")
     waiting = {
-        "final_month": (final_year is None and final_month != _MID_YEAR, "`final_year` too"),
-        "terminal_salvage": (final_year is None and terminal_salvage is not None, "`final_year` too"),
-        "true_up_years": (true_up_years is not None and book_reserve is None, "the book reserve too"),
-        "removal_reserve": (removal_reserve is not None and not by_reserve, "the book reserve, under remaining life"),
+        "`final_month`": (final_year is None and final_month != _MID_YEAR, "`final_year` too"),
+        "`terminal_salvage`": (final_year is None and terminal_salvage is not None, "`final_year` too"),
+        "`true_up_years`": (true_up_years is not None and book_reserve is None, "the book reserve too"),
+        "`removal_reserve`": (removal_reserve is not None and not by_reserve, "the book reserve, under remaining life"),
     }
     notes += [
-        Caution(f"The option `{option}` changes nothing here. Give {needed}.")
+        Caution(f"The option {option} changes nothing here. Give {needed}.")
         for option, (idle, needed) in waiting.items()
         if idle
     ]

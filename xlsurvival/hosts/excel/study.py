@@ -19,7 +19,8 @@ _LONGEST_PATH = 218  # that Excel opens
 _LONGEST_MESSAGE = 700  # a message box holds about a thousand characters
 _FLAGS_ADVICE = (
     'Words that start with -- belong to the command "xlsurvival study". To do without, save the ledger as a workbook '
-    "of one sheet, with the headers Account, Vintage, Year, Amount and Kind."
+    "of one sheet, with the headers Account, Vintage, Year, Amount and Kind; or, for a register, Account, Installed, "
+    "Retired and Cost."
 )
 
 

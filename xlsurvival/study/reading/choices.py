@@ -25,7 +25,7 @@ from xlsurvival.sheet.reading.kinds import Flag, Number, Text
 from xlsurvival.sheet.reading.layouts import Single
 from xlsurvival.sheet.reading.moments import Moment
 from xlsurvival.study.reading.curves import NOT_DEPRECIABLE, chosen_curve, without_accrual
-from xlsurvival.study.reading.groups import NO_ACCOUNT, Group, account_name, location_of
+from xlsurvival.study.reading.groups import NO_ACCOUNT, PlantGroup, account_name, location_of
 from xlsurvival.study.reading.headers import ACCOUNT, GROUPING, HeadedRows, find_table, matches, unused_note
 from xlsurvival.study.reading.settings import WHOLE_STUDY, option_layouts
 
@@ -116,7 +116,7 @@ class Choice:
     cells: dict[str, Any] = field(default_factory=dict)
     values: dict[str, Any] = field(default_factory=dict)
     problem: str = ""
-    scope: Group = field(default_factory=Group)
+    scope: PlantGroup = field(default_factory=PlantGroup)
     place: str = ""
 
     @property
@@ -170,9 +170,11 @@ def _records(
             part[name] = "" if is_blank(row[at]) else account_name(words.tidy(_text(row[at])))
         account, filled = part["account"], [cell for cell in row if not is_blank(cell)]
         numbered = all(re.fullmatch(r"\(\d\d?\)(=.*)?", str(cell).replace(" ", "")) for cell in filled)
+        ruled = re.fullmatch(r"[-_=]+", account) and not re.search(r"\d", str(filled))  # a rule, or a row of units
         labels = [account] if account else part.values()
         if (
             numbered
+            or ruled
             or row[keys["account"]] == table.header[keys["account"]]
             or any(map(words.is_total, filter(None, labels)))
         ):
@@ -183,7 +185,7 @@ def _records(
                 continue
             if text[0] in "*†(" and text != NO_ACCOUNT:
                 continue
-        scope = Group(part["company"], account, location_of(part["location"], part["group"]), part["function"])
+        scope = PlantGroup(part["company"], account, location_of(part["location"], part["group"]), part["function"])
         if not any(scope):
             nameless.append(number)
             continue

@@ -35,7 +35,7 @@ CHARTS: dict[str, dict[int, str | None]] = {
 }
 
 
-class Group(NamedTuple):
+class PlantGroup(NamedTuple):
     """A company's account at a location. A part that is not given is empty."""
 
     company: str = ""
@@ -69,7 +69,7 @@ def _number(name: str) -> float:
     return float(match[0]) if match else math.inf
 
 
-def order(group: Group) -> list[tuple[float, str]]:
+def order(group: PlantGroup) -> list[tuple[float, str]]:
     """By company, account and location, with the numbered ones first."""
     return [(_number(part), part.casefold()) for part in group]
 
@@ -81,7 +81,7 @@ def charted_function(account: str, chart: str) -> str:
     return (CHARTS[chart][starts[-1]] or "") if starts else ""
 
 
-def with_blanks_named(groups: Sequence[Group]) -> list[Group]:
+def with_blanks_named(groups: Sequence[PlantGroup]) -> list[PlantGroup]:
     """A company or a location that is blank beside others gets a name, so that a row of choices can mean it alone."""
     named = any(group.company for group in groups)
     placed = {group[:2] for group in groups if group.location}
@@ -93,14 +93,14 @@ def with_blanks_named(groups: Sequence[Group]) -> list[Group]:
     ]
 
 
-def shortest(groups: Sequence[Group]) -> list[Group]:
+def shortest(groups: Sequence[PlantGroup]) -> list[PlantGroup]:
     """Each group with its account, and only those other parts that tell it from the rest."""
     parts: defaultdict[tuple[str, ...], set[str]] = defaultdict(set)
     for group in groups:
         for at in (0, 2, 3):
             parts[group[:at]].add(group[at])
     return [
-        Group(*(part if at == 1 or len(parts[group[:at]]) > 1 else "" for at, part in enumerate(group)))
+        PlantGroup(*(part if at == 1 or len(parts[group[:at]]) > 1 else "" for at, part in enumerate(group)))
         for group in groups
     ]
 

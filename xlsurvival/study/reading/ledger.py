@@ -28,7 +28,14 @@ from xlsurvival.sheet.reading.sifting import total_rows
 from xlsurvival.study.reading.amounts import MOST_FORMS, Amounts
 from xlsurvival.study.reading.dated import YearColumns
 from xlsurvival.study.reading.doubles import Doubles
-from xlsurvival.study.reading.groups import NO_ACCOUNT, Group, account_name, location_of, shortest, with_blanks_named
+from xlsurvival.study.reading.groups import (
+    NO_ACCOUNT,
+    PlantGroup,
+    account_name,
+    location_of,
+    shortest,
+    with_blanks_named,
+)
 from xlsurvival.study.reading.headers import GROUPING
 from xlsurvival.study.reading.shapes import BALANCES, LEDGER, TOTALS, PlantTable, Posting
 
@@ -78,7 +85,7 @@ class LedgerReader:
     reading: Reading = field(default_factory=Reading)
     years: YearColumns = field(default_factory=YearColumns)
     _names: dict[tuple[str, str], tuple[int, str]] = field(default_factory=dict)
-    _groups: dict[Group, int] = field(default_factory=dict)
+    _groups: dict[PlantGroup, int] = field(default_factory=dict)
     _amounts: Amounts = field(default_factory=Amounts)
     _doubles: Doubles = field(default_factory=Doubles)
     _parts: list[tuple[Integers, Floats]] = field(default_factory=list)
@@ -241,7 +248,7 @@ class LedgerReader:
             account, company, location, group, function = (
                 texts[numbers[name][at]] if name in numbers else "" for name in _KEYS
             )
-            key = Group(company, account or NO_ACCOUNT, location_of(location, group), function)
+            key = PlantGroup(company, account or NO_ACCOUNT, location_of(location, group), function)
             found.append(self._groups.setdefault(key, len(self._groups)))
         remedy = "Check --account, give --location none to study each account whole, or split the ledger."
         limits.check_limit(len(self._groups), limits.STUDY_ACCOUNTS, "accounts and locations", remedy)
@@ -258,7 +265,7 @@ class LedgerReader:
         limits.check_limit(len(keys), limits.STUDY_SUMS, "different rows", "Split the ledger by account.")
         self._parts.append(_summed(keys, digits))
 
-    def groups(self) -> dict[Group, AccountRows]:
+    def groups(self) -> dict[PlantGroup, AccountRows]:
         """The rows of each group, under the shortest name that tells it from the others."""
         if not self._parts:
             raise InputError("The ledger has a header but no rows.")

@@ -10,7 +10,7 @@ from xlsurvival.core.curves import SurvivorCurve
 from xlsurvival.study.figures import curve_text
 from xlsurvival.study.matching import narrowness
 from xlsurvival.study.reading.choices import LIVE_COLUMNS, SHEET, Choice
-from xlsurvival.study.reading.groups import Group
+from xlsurvival.study.reading.groups import PlantGroup
 from xlsurvival.study.reading.settings import OWN_ONLY
 from xlsurvival.study.report.pages import add_page, widths_of
 from xlsurvival.study.result import Study
@@ -57,7 +57,7 @@ class ChoiceGrid:
         """A fitted curve is left out, lest it come back as a chosen one. A live sheet has `offered` columns."""
         matching = study.matching
         members, chains = dict(matching.members), [list(rows) for rows in matching.rows]
-        blank: dict[Group, Choice] = {}
+        blank: dict[PlantGroup, Choice] = {}
         several = len({group.company for group in matching.groups}) > 1
         for at, group in enumerate(matching.groups):
             if not any(row.account and members[row] == [at] for row in chains[at]):
