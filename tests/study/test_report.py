@@ -271,3 +271,17 @@ def test_names_stay_text_in_a_live_workbook(tmp_path):
     assert {
         cell.data_type for row in openpyxl.load_workbook(tmp_path / "out.xlsx")["Summary"]["A5:B12"] for cell in row
     } == {"s"}
+
+
+def test_recalc_gives_a_live_workbooks_own_figures_where_nothing_is_left_to_accrue(tmp_path):
+    ledger = [["Account", "Vintage", "Cost"], *([name, 1990 + at, 1e5 / (at + 3)] for name in "ABC" for at in range(9))]
+    choices = (
+        "Account,Curve,Net salvage,Book reserve,Removal reserve\nA,50-R3,-13%,200000,10\nB,9-SQ,-13%\nC,50-R3,0,70000"
+    )
+    study_of(tmp_path, ledger, choices, "study_year=2024", live=True)
+    done = CliRunner().invoke(app, ["recalc", str(tmp_path / "out.xlsx"), "-o", str(tmp_path / "again.xlsx")])
+    assert done.exit_code == 0
+    stored, again = (table_of(sheet_rows(tmp_path / name, "Summary")) for name in ("out.xlsx", "again.xlsx"))
+    for name in "ABC":
+        for label in ("Remaining life", "Rate", "Removal rate"):
+            assert (again[name][label] or 0) == pytest.approx(stored[name][label] or 0, rel=1e-9), (name, label)

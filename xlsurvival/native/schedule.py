@@ -7,7 +7,7 @@ an equals sign must be entered as an array.
 
 from xlsurvival.core.depreciation.lives import PROCEDURES
 from xlsurvival.core.depreciation.schedule import TECHNIQUES
-from xlsurvival.core.numerics.tolerances import NEGLIGIBLE
+from xlsurvival.core.numerics.tolerances import NEGLIGIBLE, ROUNDING
 from xlsurvival.native import iowa, reserve
 from xlsurvival.native.definition import literal
 
@@ -92,8 +92,10 @@ MONEY = {
         "({base}-{theoretical})/({Total_base}-{Theoretical_reserve}),{base}/{Total_base}),"
         f"{reserve.ALLOCATED}),{{Money_places}}))"
     ),
+    # ROUND may move a last digit, and what that leaves of a full vintage must not give the account a remaining life.
     "Future": (
-        "ROUND(IF({Returned},{base}-{allocated},SIGN({base})*MAX(SIGN({base})*({base}-{allocated}),0)),{Money_places})"
+        f"ROUND(IF(OR({{Returned}},SIGN({{base}})*({{base}}-{{allocated}})>{literal(ROUNDING)}*ABS({{base}})),"
+        "{base}-{allocated},0),{Money_places})"
     ),
     "Whole life": '{base}/{average_life}*IF(UPPER({Technique})="AMORTIZATION",MIN({remaining_life},1),1)',
     "Accrual": (

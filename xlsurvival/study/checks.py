@@ -93,7 +93,7 @@ def wide_row_doubts(accounts: Sequence[Account], matching: Matching) -> Iterator
         elif len(members) > 1 and row.account and row.values:
             shared = ", and they share its reserve" * ("book_reserve" in row.values)
             note = (
-                f"{row.place} holds for all {len(members)} groups of {shown(row.account)}, "
+                f"{row.place} holds for each of the {len(members)} groups of {shown(row.account)}, "
                 f"such as {shown(accounts[members[0]].name)}{shared}."
             )
             dated = "final_year" in row.values and not row.scope.location
