@@ -25,7 +25,7 @@ _FIXED = "It has no schedule, so only a new run changes it."
 _ABOUT = {
     False: "Fill in or change these, and save. Then run the study again, to a new file, with --choices and this one.",
     True: (
-        "Change a shaded cell, and the rates follow. Write a curve as 55-R2.5. The grey cells count only in a new run."
+        "Change a yellow cell, and the rates follow. Write a curve as 55-R2.5. The grey cells count only in a new run."
     ),
 }
 

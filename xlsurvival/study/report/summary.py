@@ -21,7 +21,7 @@ _SUMMED = "Theoretical reserve", "Future accruals", "Annual accrual"
 _HOW = {
     False: "The cells hold values, not formulas. To change a result, edit the Choices sheet, save, and run the study "
     "again with --choices.",
-    True: "The rates are formulas that need no add-in. Change a shaded cell of the Choices sheet, and they follow.",
+    True: "The rates are formulas that need no add-in. Change a yellow cell of the Choices sheet, and they follow.",
 }
 
 
