@@ -1,6 +1,7 @@
 """Every command on Windows, with the oldest and the newest libraries, for a user with an odd profile."""
 
 import json
+import re
 
 import openpyxl
 import pytest
@@ -84,7 +85,9 @@ def test_study_equals_the_study_made_here(xlsurvival, user):
     ledger = write_ledger(user.documents / "Łódź.csv", {f"{n} 李": Iowa("R3", 8 + n) for n in range(3)})
     assert "Studied 3 of 3 accounts" in xlsurvival("study", ledger, "-o", "there.xlsx")
     run_study(ledger, user.documents / "here.xlsx")
-    assert first_difference(cells(user.documents / "there.xlsx"), cells(user.documents / "here.xlsx"), rel=2e-4) is None
+    # The audit names each machine's own Python and libraries.
+    both = (re.sub(r"on Python [^']*", "", cells(user.documents / name)) for name in ("there.xlsx", "here.xlsx"))
+    assert first_difference(*both, rel=2e-4) is None
 
 
 def test_install_doctor_and_remove(xlsurvival, user):
