@@ -206,13 +206,9 @@ def _without_marks(name: str, cell: Any) -> Any:
     """A filing puts a dash or a star where it has no figure, and may put a star after a date."""
     if not isinstance(cell, str) or not (name in SHOWN or name in ("final_date", "curve")):
         return cell
-    return (
-        None
-        if words.key(cell) in ("-", "--", "n/a", "na", "*", "**")
-        else cell.rstrip(" *")
-        if name == "final_date"
-        else cell
-    )
+    if words.key(cell) in ("-", "--", "n/a", "na", "*", "**"):
+        return None
+    return cell.rstrip(" *") if name == "final_date" else cell
 
 
 def _read_column(
