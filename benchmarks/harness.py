@@ -11,6 +11,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from xlsurvival.sheet.memory import forget_all
+
 Job: TypeAlias = Callable[[], Any]
 
 _SAMPLE_SECONDS = 0.02
@@ -43,6 +45,7 @@ clock: Callable[[], float] = time.perf_counter
 def _sample(job: Job, calls: int) -> float:
     start = clock()
     for _ in range(calls):
+        forget_all()  # or a fit would be recalled, not made
         job()
     return (clock() - start) / calls
 
@@ -65,6 +68,7 @@ def measure(jobs: Mapping[str, Job], budget: float = 2.0) -> tuple[dict[str, flo
 
 def peak_bytes(job: Job) -> int:
     """The most memory that Python and numpy hold at once for one call."""
+    forget_all()
     tracemalloc.start()
     try:
         job()

@@ -1,5 +1,7 @@
 """The `xlsurvival` command."""
 
+import atexit
+import gc
 import importlib
 import pkgutil
 import sys
@@ -12,6 +14,8 @@ from xlsurvival.core.errors import XlsurvivalError
 from xlsurvival.sheet.spelling import spelled
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def _show_version(wanted: bool) -> None:
@@ -36,6 +40,9 @@ for _module in pkgutil.iter_modules(__path__):
 
 def main() -> None:
     """Run the command line. A failure is one plain message and a non-zero exit."""
+    # A large workbook is millions of objects, which Python would look through again and again, and at its end.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     try:
         # On Windows, typer would otherwise expand *, ?, [ ], ~, $NAME and %NAME% in formulas and in the names of files.
         app(prog_name="xlsurvival", windows_expand_args=False)

@@ -24,31 +24,12 @@ def say(text: str, error: bool = False) -> None:
 
 def list_problems(heading: str, problems: "list[Problem]") -> None:
     """Print every cell, and each reason once."""
+    from xlsurvival.hosts.headless.problems import by_reason
+
     say(heading, error=True)
-    groups: dict[str, list[Problem]] = {}
-    for problem in problems:
-        groups.setdefault(" ".join(f"{problem.code} {problem.reason}".split()), []).append(problem)
-    for reason, group in groups.items():
-        cells = _ranges(group)
+    for reason, cells in by_reason(problems).items():
         lines = (", ".join(cells[at : at + _CELLS_A_LINE]) for at in range(0, len(cells), _CELLS_A_LINE))
         say("  {}: {}".format(",\n  ".join(lines), reason), error=True)
-
-
-def _ranges(problems: "list[Problem]") -> list[str]:
-    """The addresses, with each run of cells down a column as one range."""
-    from xlsurvival.hosts.files.address import box_name, on_sheet, parse_box
-
-    runs: list[tuple[str, int, int, int]] = []
-    latest: dict[tuple[str, int], int] = {}
-    for problem in problems:
-        row, column, *_ = parse_box(problem.cell)
-        at = latest.get((problem.sheet, column))
-        if at is not None and runs[at][3] == row - 1:
-            runs[at] = (*runs[at][:3], row)
-        else:
-            latest[problem.sheet, column] = len(runs)
-            runs.append((problem.sheet, column, row, row))
-    return [on_sheet(sheet, box_name((top, column, bottom, column))) for sheet, column, top, bottom in runs]
 
 
 def report_doubts(calculation: "Calculation") -> None:
@@ -59,7 +40,10 @@ def report_doubts(calculation: "Calculation") -> None:
         say(f"Note: {note}", error=True)
     if kept := calculation.unevaluated:
         list_problems(f"{counted(len(kept), 'formula')} could not be evaluated and kept the stored value:", kept)
-        say("Those values, and whatever uses them, may be out of date. Recalculate in Excel to be sure.", error=True)
+    if stale := calculation.stale:
+        list_problems(f"{counted(len(stale), 'other formula' if kept else 'formula')} may be stale:", stale)
+    if kept or stale:
+        say("Those values may be out of date. Recalculate in Excel to be sure.", error=True)
 
 
 def report_and_exit(calculation: "Calculation") -> None:
@@ -69,5 +53,5 @@ def report_and_exit(calculation: "Calculation") -> None:
         if calculation.consequences:
             say(f"These errors reach {counted(len(calculation.consequences), 'other formula')}.", error=True)
     report_doubts(calculation)
-    if calculation.failures or calculation.unevaluated:
+    if calculation.failures or calculation.unevaluated or calculation.stale:
         raise typer.Exit(CELLS_FAIL if calculation.failures else CELLS_KEPT)

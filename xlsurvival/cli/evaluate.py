@@ -57,5 +57,5 @@ def evaluate(
     for message in (*reasons, *map(with_grade, unseen_notes(calculation, result))):
         say(message, error=True)
     report_doubts(calculation)
-    if errors or calculation.unevaluated:
+    if errors or calculation.unevaluated or calculation.stale:
         raise typer.Exit(CELLS_FAIL if errors else CELLS_KEPT)

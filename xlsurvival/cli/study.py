@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from xlsurvival.cli.bar import Bar
 from xlsurvival.cli.console import say
 from xlsurvival.core.doubts import XlsurvivalWarning
 
@@ -80,40 +81,23 @@ def study(
     An account with no chosen curve gets the statistical best fit, and is marked so. The exit code is 3 if an account
     has no rate. The workbook is still written, with the reason.
     """
-    from rich import progress as bars
-    from rich.console import Console
-
-    from xlsurvival.study import Progress, curve_label, run_study
+    from xlsurvival.study import curve_label, run_study
     from xlsurvival.study.figures import is_stand_in
     from xlsurvival.study.reading.settings import worded
 
-    console = Console(stderr=True)
-    columns = (
-        bars.TextColumn("{task.description}"),
-        bars.BarColumn(),
-        bars.MofNCompleteColumn(),
-        bars.TimeElapsedColumn(),
-    )
-    display = bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-
-    class Bar(Progress):
-        def begin(self, stage: str, total: int | None) -> None:
-            for task in display.task_ids:
-                display.remove_task(task)
-            display.add_task(stage, total=total)
-            self.advance(0)
-
+    class Reporting(Bar):
         def advance(self, steps: int) -> None:
-            (task,) = display.tasks
-            display.advance(task.id, steps)
+            super().advance(steps)
             if progress_file:
-                count = f"{task.completed:,.0f} of {task.total:,.0f}" if task.total else f"{task.completed:,.0f} rows"
                 with progress_file.open("a", encoding="utf-8") as lines:
-                    print(f"{task.description}, {count}", file=lines)
+                    print(f"{self.stage}, {self.count}", file=lines)
 
     named = {"account": account, "vintage": vintage, "year": year, "amount": amount, "kind": kind}
     named |= {"retired": retired, "company": company, "location": location}
-    with display, warnings.catch_warnings(action="ignore", category=XlsurvivalWarning):  # they are printed below
+    with (
+        Reporting() as bar,
+        warnings.catch_warnings(action="ignore", category=XlsurvivalWarning),
+    ):  # they are printed below
         found = run_study(
             ledger,
             output,
@@ -122,7 +106,7 @@ def study(
             sheets=sheet or (),
             headers={column: header for column, header in named.items() if header is not None},
             encoding=encoding,
-            progress=Bar(),
+            progress=bar,
             curves=curves,
             compare=compare,
             live=live,

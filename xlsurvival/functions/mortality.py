@@ -50,6 +50,7 @@ class RoundingOptions:
     category=CATEGORY,
     example="=CM_RETIRE({2000;2001;2002;2003;2004;2005;2006;2007;2008}, {120;140;160;210;285;360;510;635;810}, 2008, "
     '"S0", 117)',
+    remembered=True,
 )
 def CM_RETIRE(
     vintages: YearColumn,
@@ -130,6 +131,7 @@ class InitialOptions:
 @worksheet_function(
     category=CATEGORY,
     example='=CM_INITIAL({2003;2004;2005;2006;2007}, 1900, 2008, "S0", {250;310;380;520;640})',
+    remembered=True,
 )
 def CM_INITIAL(
     vintages: YearColumn,
@@ -192,6 +194,7 @@ def _lives(bands: tuple[BandYear, ...]) -> list[list[Any]]:
 @worksheet_function(
     category=CATEGORY,
     example='=CM_SIMULATE({2008;2009;2010}, {810;760;900}, "S0", {61;104;139}, {2005,360;2006,510;2007,635})',
+    remembered=True,
 )
 def CM_SIMULATE(
     years: YearColumn,

@@ -57,7 +57,7 @@ def _limits(lower: str, upper: str, find: Callable[..., tuple[float, float]], *s
 _ELECTRIC = "{4;7;8;9;10;11;11;12;13;13;14;14;15;15;16;17;18;19;20;22;25}"
 
 
-@worksheet_function(category=CATEGORY, example=f"=LOGISTIC_LIFEFIT({_ELECTRIC})")
+@worksheet_function(category=CATEGORY, example=f"=LOGISTIC_LIFEFIT({_ELECTRIC})", remembered=True)
 def LOGISTIC_LIFEFIT(
     ages: AgeColumn, weights: Weights | None = None, result: Result = None, options: LogisticOptions = LogisticOptions()
 ) -> Report:
@@ -161,6 +161,7 @@ def POPULATION_WEIGHTS(
 @worksheet_function(
     category=CATEGORY,
     example=f"=LOGISTIC_COMPARE({_ELECTRIC}, {{3;5;6;7;8;9;9;10;10;11;11;12;12;13;14;14;15;16;18;21}})",
+    remembered=True,
 )
 def LOGISTIC_COMPARE(
     first_ages: AgeColumn,

@@ -12,6 +12,7 @@ from xlsurvival.core.errors import OUT_OF_RANGE, InputError, XlsurvivalError
 from xlsurvival.sheet import reasons
 from xlsurvival.sheet.binding import RECORDS, chosen_label, match_up, read_arguments
 from xlsurvival.sheet.broadcasting import broadcast
+from xlsurvival.sheet.memory import recalled
 from xlsurvival.sheet.reading.cells import Cell, CellError, Cells, Context, Reading, Rows
 from xlsurvival.sheet.reading.curve_text import curve_notes
 from xlsurvival.sheet.registry import Argument, Function
@@ -33,7 +34,8 @@ class _Call:
     def run(self, values: Mapping[str, Any], lines: Indices | None = None) -> Any:
         """The function's answer to one case. A Report has all its notes, without those on a fleet's other curves."""
         notes = list(self.function.notes_on(values))
-        answer, reading = self.function.body(**values), self.reading
+        body, reading = self.function.body, self.reading
+        answer = recalled(body, **{**values, "result": None}) if self.function.remembered else body(**values)
         notes += answer.notes if isinstance(answer, Report) else ()
         notes += (
             reading.curve_notes if lines is None else (note for each in values.values() for note in curve_notes(each))

@@ -81,6 +81,7 @@ class Function:
         broadcasts: Ranges given for its single values make it answer element by element.
         default_result: The label picked where `result` is omitted, or None if it returns no Report.
         doubts: See `worksheet_function`.
+        remembered: See `worksheet_function`.
     """
 
     name: str
@@ -95,6 +96,7 @@ class Function:
     default_result: str | None
     body: Callable[..., Any]
     doubts: Callable[..., Iterable[str]] | None = None
+    remembered: bool = False
 
     def notes_on(self, values: Mapping[str, Any]) -> Iterable[str]:
         """What `doubts` says of arguments and options, by name: nothing, if one that it needs is absent."""
@@ -138,6 +140,7 @@ def worksheet_function(
     broadcasts: bool | None = None,
     default_result: str = ALL,
     doubts: Callable[..., Iterable[str]] | None = None,
+    remembered: bool = False,
 ) -> Callable[[_Body], _Body]:
     """Register a function for every host.
 
@@ -153,6 +156,7 @@ def worksheet_function(
         default_result: The label picked where `result` is omitted.
         doubts: For a function that returns no Report: gives its notes, or refuses its input. It takes any of the
             function's arguments and options, by name.
+        remembered: For a slow function that makes no use of `result`: its Report serves later calls on the same data.
     """
 
     def register(body: _Body) -> _Body:
@@ -192,6 +196,7 @@ def worksheet_function(
             default_result=default_result if reports else None,
             body=body,
             doubts=doubts,
+            remembered=remembered,
         )
         return body
 

@@ -11,6 +11,7 @@ from xlsurvival.core.doubts import Caution, gravest_first, issue
 from xlsurvival.core.errors import InputError
 from xlsurvival.functions.depreciation.ledger import LedgerOptions
 from xlsurvival.hosts.files import atomic_output, detect_format, is_text_file
+from xlsurvival.hosts.progress import SILENT, Progress
 from xlsurvival.sheet.reading.cells import Reading, shown
 from xlsurvival.study import checks
 from xlsurvival.study.accounts import Account, open_account
@@ -29,16 +30,6 @@ from xlsurvival.study.report.workbook import write_workbook
 from xlsurvival.study.result import InputFile, Study
 
 
-class Progress:
-    """Hears how a study is getting on. This one says nothing."""
-
-    def begin(self, stage: str, total: int | None) -> None:
-        """A stage starts, with so many steps if that is known."""
-
-    def advance(self, steps: int) -> None:
-        """So many more steps are done."""
-
-
 def run_study(
     ledger: Path | str,
     output: Path | str,
@@ -48,7 +39,7 @@ def run_study(
     sheets: Sequence[str] = (),
     headers: Mapping[str, str] | None = None,
     encoding: str | None = None,
-    progress: Progress = Progress(),
+    progress: Progress = SILENT,
     curves: Path | str | None = None,
     compare: Path | str | None = None,
     live: bool = False,

@@ -33,6 +33,7 @@ class BandOptions(IowaFitOptions, LedgerOptions):
     category="Depreciation",
     example="=RR_BANDS({2005;2005;2005;2005;2015;2015;2015;2015}, {2005;2009;2011;2013;2015;2020;2022;2024}, "
     '{900;200;400;300;800;150;350;250}, {"add";"retire";"retire";"retire";"add";"retire";"retire";"retire"})',
+    remembered=True,
 )
 def RR_BANDS(
     vintages: YearOrBlankColumn,

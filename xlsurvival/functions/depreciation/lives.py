@@ -79,6 +79,7 @@ class IowaFitOptions(_SearchOptions):
 @worksheet_function(
     category=CATEGORY,
     example='=IOWA_FIT({0;5;10;15;20;25;30}, {1;0.98;0.92;0.79;0.56;0.27;0.06}, , , "curves=R")',
+    remembered=True,
 )
 def IOWA_FIT(
     ages: AgeColumn,
@@ -150,7 +151,7 @@ class SprOptions(_SearchOptions):
         return tested | {"candidates": self.candidates(own), "first_vintage": self.first_vintage}
 
 
-@worksheet_function(category=CATEGORY, example=f'=SPR_FIT({_HISTORY}, , "curves=R")')
+@worksheet_function(category=CATEGORY, example=f'=SPR_FIT({_HISTORY}, , "curves=R")', remembered=True)
 def SPR_FIT(
     years: YearColumn,
     additions: AmountColumn,

@@ -9,6 +9,7 @@ from xlsurvival.core.curves import Weibull
 from xlsurvival.core.lifetimes import MODELS, Ranking, Sample, life_fit, rank_models
 from xlsurvival.sheet.arguments import Confidence, NonNegative, Positive, Result
 from xlsurvival.sheet.columns import AgeOrNewColumn, CountColumn, MarkedAgeColumn, YesNoColumn
+from xlsurvival.sheet.memory import recalled
 from xlsurvival.sheet.registry import worksheet_function
 from xlsurvival.sheet.report import ALL, Report, labelled, only_for
 from xlsurvival.sheet.tables.lifetimes import DelayOrFree, LowerAgeColumn, ModelName, UpperAgeColumn
@@ -138,10 +139,12 @@ def _fit_report(sample: Sample, result: str | None, options: LifeFitOptions) -> 
     model, delay, confidence = options.model, options.delay, options.confidence
 
     def ranked() -> Ranking:
-        return rank_models(sample, iowa=model == "iowa" or model not in MODELS, delay=delay, confidence=confidence)
+        return recalled(
+            rank_models, sample, iowa=model == "iowa" or model not in MODELS, delay=delay, confidence=confidence
+        )
 
     ranking = ranked() if model in ("iowa", "best") else None
-    fit = ranking.best if ranking else life_fit(sample, model, delay=delay, confidence=confidence)
+    fit = ranking.best if ranking else recalled(life_fit, sample, model, delay=delay, confidence=confidence)
     names = {name: "Average life" if name == "life" else name.capitalize() for name in fit.parameters}
     estimates = {names[name]: estimate for name, estimate in fit.parameters.items()}
     estimates |= {"Mean": fit.mean, "Median": fit.median, "B10 life": fit.quantile(0.1)}

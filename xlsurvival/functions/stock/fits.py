@@ -71,7 +71,7 @@ class StockFitOptions(_CurveOptions):
     to: OneYear | None = None
 
 
-@worksheet_function(category=CATEGORY, example=f"=WEIBULL_STOCKFIT({_SHIPPED}, {_TOTALS}, {_BINS})")
+@worksheet_function(category=CATEGORY, example=f"=WEIBULL_STOCKFIT({_SHIPPED}, {_TOTALS}, {_BINS})", remembered=True)
 def WEIBULL_STOCKFIT(
     shipments: Shipments,
     stock: Stock | None = None,
@@ -140,6 +140,7 @@ class ScenarioOptions(_CurveOptions):
 @worksheet_function(
     category=CATEGORY,
     example=f'=STOCK_SCENARIOS({_SHIPPED}, {_TOTALS}, {_BINS}, "all", "split=2017; recent=2018; delay=1")',
+    remembered=True,
 )
 def STOCK_SCENARIOS(
     shipments: Shipments,

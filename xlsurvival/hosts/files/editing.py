@@ -2,7 +2,6 @@
 
 import io
 import posixpath
-import shutil
 import zipfile
 from collections.abc import Iterable, Iterator
 from itertools import count
@@ -74,16 +73,11 @@ class EditedCopy:
         parts, original = dict(self.parts), self.package.archive
         with zipfile.ZipFile(path, "w") as archive:
             for entry in {entry.filename: entry for entry in original.infolist()}.values():
-                content = parts.pop(_key(entry.filename), [])
-                if content:
-                    with archive.open(_entry(entry.filename), "w") as output:
-                        output.writelines(content)
-                elif content is not None:
-                    with archive.open(_entry(entry.filename), "w") as output, original.open(entry) as unchanged:
-                        shutil.copyfileobj(unchanged, output)
+                if (content := parts.pop(_key(entry.filename), [])) is not None:
+                    _write(archive, entry.filename, b"".join(content) or original.read(entry))
             for name, content in parts.items():
                 if content:
-                    archive.writestr(_entry(name), b"".join(content))
+                    _write(archive, name, b"".join(content))
 
     def packed(self) -> bytes:
         self.write(stream := io.BytesIO())
@@ -94,10 +88,10 @@ def _key(name: str) -> str:
     return name.replace("\\", "/").lower()
 
 
-def _entry(name: str) -> zipfile.ZipInfo:
+def _write(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
     entry = zipfile.ZipInfo(name)  # with no date, so that the same results give the same file
-    entry.compress_type, entry.create_system = zipfile.ZIP_DEFLATED, 0
-    return entry
+    entry.create_system = 0
+    archive.writestr(entry, content, zipfile.ZIP_DEFLATED, compresslevel=1)  # a quarter larger, in a third of the time
 
 
 def _remove(elements: Iterable[Element]) -> None:

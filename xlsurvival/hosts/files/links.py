@@ -3,9 +3,9 @@
 import html
 import re
 from collections.abc import Iterator, Mapping
-from xml.sax.saxutils import escape
 
 from xlsurvival.hosts.files.editing import EditedCopy
+from xlsurvival.hosts.files.sheet_text import encoded
 
 # Cells, names, rules, tables, charts and controls hold a formula as an element's text. A shape has it as an attribute.
 _FORMULA = re.compile(
@@ -49,7 +49,7 @@ def renumber_links(copy: EditedCopy, numbers: Mapping[int, int]) -> None:
     def formula(found: re.Match[bytes]) -> bytes:
         if (new := _LINK.sub(link, text := _text(found))) == text:
             return found[0]
-        return (found[1] or found[3]) + escape(new, {'"': "&quot;"}).encode()
+        return (found[1] or found[3]) + encoded(new).encode()
 
     for name, content in list(_parts(copy)):
         if (changed := _FORMULA.sub(formula, content)) != content:

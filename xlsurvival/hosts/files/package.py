@@ -85,11 +85,17 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return part.lower() in self._entries
 
+    def read(self, part: str) -> bytes:
+        return self.archive.read(self._entries[part.lower()])
+
+    def size(self, part: str) -> int:
+        """In bytes, unpacked."""
+        return self._entries[part.lower()].file_size
+
     def tree(self, part: str) -> Element:
         """The root of a small part."""
-        entry = self._entries[part.lower()]
-        self._check_size(entry.file_size, share=20)  # a tree takes many times the memory of its text
-        return etree.fromstring(self.archive.read(entry), etree.XMLParser(resolve_entities=False))
+        self._check_size(self.size(part), share=20)  # a tree takes many times the memory of its text
+        return etree.fromstring(self.read(part), etree.XMLParser(resolve_entities=False))
 
     def stream(self, part: str, *tags: str, keep: bool = False) -> Iterator[Element]:
         """The elements of a large part that have one of `tags`. Unless kept, each is dropped once it has served."""

@@ -25,6 +25,7 @@ _BUILT_IN_FORMATS = {
 }
 _HIDDEN = ("hidden", "veryHidden")
 _ESCAPE = re.compile(r"_x([0-9A-Ca-cE-Fe-f][0-9A-Fa-f]{3})_")
+_TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 class Workbook:
@@ -37,7 +38,9 @@ class Workbook:
             raise InputError(f"{package.name} is not an .xlsx or .xlsm workbook. Save it as one of those.")
         self.part, self.root = main[0], root
         self.date1904 = is_on(root.find("{*}workbookPr"), "date1904")
-        self.awaits_calculation = is_on(root.find("{*}calcPr"), "fullCalcOnLoad")
+        settings = root.find("{*}calcPr")
+        # A copy of ours with a few stale values asks for a calculation too, and says that its own was incomplete.
+        self.awaits_calculation = is_on(settings, "fullCalcOnLoad") and settings.get("calcCompleted") != "0"
         links = package.relations(self.part)
         tabs = root.findall("{*}sheets/{*}sheet")
         self.tabs = [unescape(tab.get("name", "")) for tab in tabs]
@@ -66,7 +69,10 @@ class Workbook:
         kind = cell.get("t", "n")
         if kind == "inlineStr" and (inline := cell.find("{*}is")) is not None:
             return _text(inline)
-        text: str | None = next((child.text or "" for child in cell.iterchildren("{*}v")), None)
+        return self.read(kind, next((child.text or "" for child in cell.iterchildren("{*}v")), None))
+
+    def read(self, kind: str, text: str | None) -> Scalar:
+        """The value that a text stands for in a cell of this type."""
         if text is not None and kind in ("str", "inlineStr"):
             return unescape(text)
         if not text:
@@ -140,8 +146,7 @@ def unescape(text: str) -> str:
 
 def escape(text: str) -> str:
     """The reverse of `unescape`."""
-    pattern = "[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
-    return re.sub(pattern, lambda match: f"_x{ord(match[0]):04X}_", text)
+    return _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
 
 
 def is_date_format(code: str) -> bool:

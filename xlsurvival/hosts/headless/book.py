@@ -1,22 +1,26 @@
 """A workbook as the calculation sees it: constants, formulas, names and tables."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from itertools import chain
+from typing import Any, Literal, NamedTuple
 
 from xlsurvival import CellError
 from xlsurvival.core import limits
 from xlsurvival.core.errors import InputError
 from xlsurvival.functions import find
-from xlsurvival.hosts.files.address import Box, on_sheet, parse_box
+from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, Box, column_number, on_sheet, parse_box
 from xlsurvival.hosts.files.package import Element, Package, Source, is_on
-from xlsurvival.hosts.files.xlsx import Scalar, Workbook, cells, row_number, unescape
+from xlsurvival.hosts.files.sheet_text import OtherForm, SheetText, attributes_of, decoded, formula_parts
+from xlsurvival.hosts.files.xlsx import Scalar, Workbook, unescape
+from xlsurvival.hosts.headless.linked import Link, linked_file, read_links
 from xlsurvival.hosts.headless.shapes import Contents, Region
 from xlsurvival.hosts.headless.syntax import plain_name
+from xlsurvival.hosts.progress import SILENT, Progress
 
 _STAND_INS = ("_xlfn.", "_xlpm.", "_xlop.")  # names that Excel keeps for its older versions
+_MOST_ROUNDS = 32_767  # Excel's own
 
 Columns = dict[int, dict[int, Scalar]]
 """The cells of a sheet that hold something, by column and then by row."""
@@ -62,6 +66,7 @@ class Sheet:
         originals: The cells of a data file that our functions are to get as they were, not as constants.
         pasted: The cells that were changed since the file was read.
         rewritten: The text that a copy is to have in place of a cell's formula.
+        untidy: Its XML is not in the usual form.
     """
 
     name: str
@@ -73,6 +78,14 @@ class Sheet:
     merged: list[Box] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     filtered: bool = False
+    untidy: bool = False
+
+
+class Iteration(NamedTuple):
+    """A circular reference is calculated up to `rounds` times, until no value moves by as much as `change`."""
+
+    rounds: int
+    change: float
 
 
 @dataclass
@@ -94,6 +107,12 @@ class LoadedBook:
     """The functions and named LAMBDAs whose calls are recorded, each with its result."""
     remembered: dict[tuple[Any, ...], Contents] = field(default_factory=dict)
     """What our own LAMBDAs gave for single values, which is the same in any workbook."""
+    links: dict[str, Link] = field(default_factory=dict)
+    """What the file has stored of other workbooks, by the number that formulas give them: "[1]"."""
+    iteration: Iteration | None = None
+    progress: Progress = SILENT
+    by_columns: bool = True
+    """Whether a formula that is filled down is calculated as a column. Cell by cell it gives the same, more slowly."""
 
     def sheet_named(self, name: str) -> str | None:
         if name in self.sheets:
@@ -101,8 +120,7 @@ class LoadedBook:
         return next((known for known in self.sheets if known.casefold() == name.casefold()), None)
 
     def formulas(self) -> Iterator[Formula]:
-        for sheet in self.sheets.values():
-            yield from sheet.formulas.values()
+        return chain.from_iterable(sheet.formulas.values() for sheet in self.sheets.values())
 
 
 def keys_between(keyed: Collection[int], low: int, high: int) -> list[int]:
@@ -115,7 +133,9 @@ def keys_between(keyed: Collection[int], low: int, high: int) -> list[int]:
 def filled(columns: Columns, area: Region) -> Iterator[tuple[int, int]]:
     """The row and column of each cell of `area` that holds something."""
     for column in keys_between(columns, area.left, area.right):
-        for row in keys_between(columns[column], area.top, area.bottom):
+        if area.top in (rows := columns[column]):  # so that a look at the first costs little
+            yield area.top, column
+        for row in keys_between(rows, area.top + 1, area.bottom):
             yield row, column
 
 
@@ -123,7 +143,7 @@ def check_cells(count: int) -> None:
     limits.check_limit(count, limits.INPUT_CELLS, "cells", "Split the file, or leave out the columns not needed.")
 
 
-def load(source: Source) -> LoadedBook:
+def load(source: Source, progress: Progress = SILENT) -> LoadedBook:
     """Read an .xlsx or .xlsm file."""
     package = Package(source)
     with package.reading():
@@ -135,14 +155,23 @@ def load(source: Source) -> LoadedBook:
                 "Turn that off in Excel's advanced options, or recalculate it in Excel."
             )
         book = LoadedBook({name: Sheet(name) for name in file.sheets}, date1904=file.date1904, file=file)
+        book.progress, book.links = progress, read_links(file)
+        if is_on(settings, "iterate"):
+            rounds = min(max(int(settings.get("iterateCount", 100)), 1), _MOST_ROUNDS)
+            book.iteration = Iteration(rounds, float(settings.get("iterateDelta", 0.001)))
         book.notes += _pivot_tables(file)
         book.notes += (f"{each}. xlsurvival's own were used in their place." for each in other_addins(file))
         for name in file.root.iterfind("{*}definedNames/{*}definedName"):
             if not name.get("name", "").startswith(_STAND_INS):
                 book.names[name_key(file, name)] = name.text or ""
         count = 0
-        for sheet in book.sheets.values():
-            count = _read_sheet(file, sheet, count)
+        progress.begin("Reading kilobytes", sum(map(package.size, file.sheets.values())) // 1000 + 1)
+        for name in file.sheets:
+            try:
+                sheet, count = _read_sheet(file, Sheet(name), count, progress)
+            except OtherForm:
+                sheet, count = _read_sheet(file, Sheet(name, untidy=True), count, progress)
+            book.sheets[name] = sheet
             for root in map(package.tree, package.linked(file.sheets[sheet.name], "table")):
                 book.tables[table_key(root)] = Table(
                     Region(sheet.name, *parse_box(root.get("ref", ""))),
@@ -173,9 +202,9 @@ def other_addins(file: Workbook) -> Iterator[str]:
     for part in file.package.linked(file.part, "externalLink"):
         entries = file.package.stream(part, "definedName", "row")
         names = [entry.get("name") for entry in entries if entry.get("name") and not entry.get("refersTo")]
-        files = [re.split(r"[\\/]", link.target)[-1] for link in file.package.relations(part).values()]
-        if (ours := list(filter(find, names))) and files and "xlsurvival" not in files[0].lower():
-            yield f"The workbook takes {', '.join(ours)} from {files[0]}"
+        addin = linked_file(file, part)
+        if (ours := list(filter(find, names))) and addin and "xlsurvival" not in addin.lower():
+            yield f"The workbook takes {', '.join(ours)} from {addin}"
 
 
 def table_key(root: Element) -> str:
@@ -189,52 +218,77 @@ def name_key(file: Workbook, name: Element) -> tuple[str | None, str]:
     return None if scope is None else file.tabs[int(scope)], plain_name(name.get("name", ""))
 
 
-def _read_sheet(file: Workbook, sheet: Sheet, count: int) -> int:
+def _read_sheet(file: Workbook, sheet: Sheet, count: int, progress: Progress) -> tuple[Sheet, int]:
+    """Fill in a sheet, and add its cells to the `count`."""
+    name, part = sheet.name, file.sheets[sheet.name]
+    source = SheetText(file.package, part, sheet.untidy)
     firsts: dict[str, Formula] = {}
     sharers: list[tuple[str, Formula]] = []
-    row = 0
-    for element in file.package.stream(file.sheets[sheet.name], "row", "mergeCell", "autoFilter"):
-        if element.tag.endswith("}mergeCell"):
-            sheet.merged.append(parse_box(element.get("ref", "")))
-        elif element.tag.endswith("}autoFilter"):
-            in_force = element.getparent().tag.endswith("}worksheet")  # not that of a stored view
-            sheet.filtered |= in_force and element.find("{*}filterColumn/*") is not None
-        elif element.getparent().tag.endswith("}sheetData"):
-            row = row_number(element, row)
-            if is_on(element, "hidden"):
-                sheet.hidden_rows.add(row)
-            for column, cell in cells(element):
-                if (value := file.value(cell)) is not None:
-                    count += 1
-                    if isinstance(value, CellError):
-                        value = CellError(
-                            value.code, f"{Region(sheet.name, row, column, row, column)} holds this error."
-                        )
-                    sheet.constants[column][row] = value
-                for tag in cell.iterchildren("{*}f"):
-                    if formula := _formula(tag, Region(sheet.name, row, column, row, column), "cm" in cell.attrib):
-                        sheet.formulas[row, column] = formula
-                        if formula.shared and formula.text:
-                            firsts[tag.get("si")] = formula
-                        elif formula.shared:
-                            sharers.append((tag.get("si"), formula))
-            check_cells(count)
+    arrays: list[Formula] = []
+    columns: dict[str, dict[int, Scalar]] = defaultdict(dict)
+    kinds: dict[str, str] = {}
+    value: Scalar
+    for cells, share in source.pieces():
+        for letters, digits, attributes, element, text, rest in cells:
+            kind = kinds.get(attributes) or kinds.setdefault(attributes, attributes_of(attributes).get("t", "n"))
+            if text and kind == "n" and (value := float(text)) - value == 0:
+                if not element:  # as most cells are
+                    columns[letters][int(digits)] = value
+                    continue
+            elif not (rest or element) and text is None:
+                continue
+            else:
+                value = (
+                    file.value(source.element(attributes, rest)) if rest else file.read(kind, text and decoded(text))
+                )
+            row, column = int(digits), column_number(letters)
+            if type(value) is CellError:
+                value = CellError(value.code, f"{Region(name, row, column, row, column)} holds this error.")
+            if element and (formula := _formula(element, Region(name, row, column, row, column), attributes)):
+                place = row, column
+                sheet.formulas[place] = formula
+                if value is not None:
+                    formula.stored[place] = value
+                if formula.kind != "plain":
+                    arrays.append(formula)
+                elif formula.shared and formula.text:
+                    firsts[_shared_number(element)] = formula
+                elif formula.shared:
+                    sharers.append((_shared_number(element), formula))
+            elif value is not None:
+                columns[letters][row] = value
+        check_cells(count + len(sheet.formulas) + sum(map(len, columns.values())))
+        progress.advance(int(share * file.package.size(part) / 1000))
+    count += len(sheet.formulas) + sum(map(len, columns.values()))
+    sheet.constants.update((column_number(letters), values) for letters, values in columns.items())
+    edges = [(edge(values), column) for column, values in sheet.constants.items() for edge in (min, max)]
+    if not all(0 < row <= LAST_ROW and column <= LAST_COLUMN for row, column in chain(edges, sheet.formulas)):
+        raise ValueError("a cell is out of place")
+    sheet.hidden_rows = source.hidden_rows
+    sheet.merged = [parse_box(each.get("ref", "")) for each in source.root.iterfind("{*}mergeCells/{*}mergeCell")]
+    sheet.filtered = source.root.find("{*}autoFilter/{*}filterColumn/*") is not None
     for index, formula in sharers:
         if first := firsts.get(index):
             formula.text = first.text
             formula.shift = formula.area.top - first.area.top, formula.area.left - first.area.left
-    for anchor, formula in sheet.formulas.items():  # what a formula filled is its stored result, not a constant
+    for formula in arrays:  # what a formula filled is its stored result, not a constant
         for place in list(filled(sheet.constants, formula.area)):
-            if place == anchor or place not in sheet.formulas:
-                formula.stored[place] = sheet.constants[place[1]].pop(place[0])
-    return count
+            formula.stored[place] = sheet.constants[place[1]].pop(place[0])
+    return sheet, count
 
 
-def _formula(tag: Element, cell: Region, marked: bool) -> Formula | None:
-    kind, text = tag.get("t"), unescape(tag.text or "")
+def _shared_number(element: str) -> str:
+    return attributes_of(formula_parts(element)[0]).get("si", "")
+
+
+def _formula(element: str, cell: Region, of_cell: str) -> Formula | None:
+    own, text = formula_parts(element)
+    text = unescape(decoded(text))
+    kind = own and attributes_of(own).get("t")
     if kind in ("array", "dataTable"):
-        box = parse_box(tag.get("ref")) if tag.get("ref") else cell.box
+        box = parse_box(reach) if (reach := attributes_of(own).get("ref")) else cell.box
         area = Region(cell.sheet, *box) if box[:2] == cell.box[:2] else cell
+        marked = "cm" in attributes_of(of_cell)
         return Formula(area, text, "data table" if kind == "dataTable" else "dynamic" if marked else "array")
     if kind == "shared":
         return Formula(cell, text, shared=True)

@@ -1,7 +1,7 @@
 """A calculated workbook, and what can be asked of it."""
 
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,31 +9,16 @@ from xlsurvival import CellError
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, box_name, on_sheet, parse_box
 from xlsurvival.hosts.files.package import Source
+from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import Formula, LoadedBook, load
 from xlsurvival.hosts.headless.changes import paste
 from xlsurvival.hosts.headless.grid import Grid, Waiting
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
 from xlsurvival.hosts.headless.library import apply
+from xlsurvival.hosts.headless.problems import Problem
 from xlsurvival.hosts.headless.schedule import calculate_book
 from xlsurvival.hosts.headless.shapes import Contents, Matrix, Region, simplest
-from xlsurvival.hosts.headless.values import GAP, Unevaluable
-
-
-@dataclass(frozen=True)
-class Problem:
-    """A formula that needs attention. `code` is its error, or "" if it shows none."""
-
-    sheet: str
-    cell: str
-    code: str
-    reason: str
-
-    @property
-    def address(self) -> str:
-        return on_sheet(self.sheet, self.cell)
-
-    def __str__(self) -> str:
-        return " ".join(filter(None, (f"{self.address}:", self.code, self.reason)))
+from xlsurvival.hosts.headless.values import GAP, Unevaluable, is_same
 
 
 class Calculation:
@@ -44,6 +29,8 @@ class Calculation:
             there is left out.
         consequences: The cells that only pass on one of those errors.
         unevaluated: The formulas that the engine could not evaluate, which keep their stored values.
+        stale: The formulas that were evaluated, but from one of those, from the values stored for a link to another
+            workbook, or from an iteration that did not settle. They may be out of date too.
         warnings: Each warning of our functions, against the formula that made the call, however deep in it.
     """
 
@@ -53,13 +40,16 @@ class Calculation:
         self.failures: list[Problem] = []
         self.consequences: list[Problem] = []
         self.unevaluated: list[Problem] = []
+        self.stale: list[Problem] = []
         self.warnings: list[Problem] = []
+        self._changed: dict[str, dict[int, dict[int, Scalar]]] = {}
         seen: set[int] = set()  # an error keeps its identity as it is passed on, and outcomes come in that order
-        for formula, outcome in self.outcomes.items():
+        for formula, outcome in self.outcomes.notable():
             errors = {at: one for at, one in outcome.values.items() if isinstance(one, CellError) and one != GAP}
             new = [place for place, error in errors.items() if id(error) not in seen]
             seen.update(map(id, errors.values()))
             self.warnings += [_problem(formula, "", warning) for warning in outcome.warnings]
+            self.stale += [_problem(formula, "", outcome.stale)] if outcome.stale else []
             if outcome.kept:
                 self.unevaluated.append(_problem(formula, "", outcome.kept))
             elif new:
@@ -70,8 +60,29 @@ class Calculation:
             elif errors:
                 place, error = next(iter(errors.items()))
                 self.consequences.append(_problem(formula, error.code, error.message, place))
-        for problems in (self.failures, self.consequences, self.unevaluated, self.warnings):
-            problems.sort(key=lambda problem: (list(book.sheets).index(problem.sheet), parse_box(problem.cell)))
+        sheets = {name: place for place, name in enumerate(book.sheets)}
+        for problems in (self.failures, self.consequences, self.unevaluated, self.stale, self.warnings):
+            problems.sort(key=lambda problem: (sheets[problem.sheet], parse_box(problem.cell)))
+
+    def changed(self, name: str) -> dict[int, dict[int, Scalar]]:
+        """The cells of a sheet that now hold something else than the file has stored, by row and then by column."""
+        if name not in self._changed:
+            sheet, columns = self.book.sheets[name], self.interpreter.grid.columns[name]
+            found = self._changed[name] = defaultdict(dict)
+            for (row, column), value in sheet.pasted.items():
+                found[row][column] = value
+            for place, formula in sheet.formulas.items():
+                outcome, stored = self.outcomes.entries[formula], formula.stored
+                if outcome is None:
+                    if (value := columns[place[1]][place[0]]) != (old := stored.get(place)) or type(value) is not type(
+                        old
+                    ):
+                        found[place[0]][place[1]] = value
+                elif not outcome.kept:
+                    for row, column in stored.keys() | outcome.values.keys():
+                        if not is_same(value := columns[column].get(row), stored.get((row, column))):
+                            found[row][column] = value
+        return self._changed[name]
 
     @cached_property
     def results(self) -> dict[str, dict[str, Contents]]:

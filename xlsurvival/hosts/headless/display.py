@@ -1,6 +1,7 @@
 """Cells as a table of plain text."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime
 
 from xlsurvival.hosts.files.xlsx import Scalar, cells, from_serial, is_date_format, row_number
@@ -40,13 +41,21 @@ def table(rows: Matrix, texts: list[list[str]] | None = None) -> str:
 
 
 def show(calculation: Calculation, reference: str) -> str:
-    """A name or range as its sheet shows it, number formats and all. The first cell of a spill stands for all of it."""
-    area, file = calculation.find(reference), calculation.book.file
-    if not isinstance(area, Region) or file is None:
-        return table(calculation.rows(reference))
-    area = calculation.interpreter.grid.spills.get(area, area)
+    """A name or range as its sheet shows it, number formats and all. The first cell of a spill stands for all of it.
+
+    A value that may be stale has a star.
+    """
+    grid, file = calculation.interpreter.grid, calculation.book.file
+    grid.doubt = ""
+    area = calculation.find(reference)
+    throughout = bool(grid.doubt)  # which cells a name stands for may itself be stale
+    if not isinstance(area, Region) or file is None or area.sheet not in file.sheets:
+        rows = calculation.rows(reference)
+        return _starred(rows, [list(map(as_text, row)) for row in rows], lambda *_: bool(grid.doubt))
+    area = grid.spills.get(area, area)
     rows = calculation.rows(str(area))
     texts = [[as_text(cell) for cell in row] for row in rows]
+    stale = {(row - area.top, column - area.left) for row, column, _ in grid.stale_in(area, len(rows))}
     number = 0
     for row in file.package.stream(file.sheets[area.sheet], "row"):
         if (number := row_number(row, number)) >= area.top + len(rows):
@@ -55,7 +64,22 @@ def show(calculation: Calculation, reference: str) -> str:
             down, across = number - area.top, column - area.left
             if 0 <= across < len(rows[0]) and isinstance(value := rows[down][across], float):
                 texts[down][across] = _formatted(calculation, value, file.number_format(cell))
-    return table(rows, texts)
+    return _starred(rows, texts, lambda *place: throughout or place in stale)
+
+
+def _starred(rows: Matrix, texts: list[list[str]], is_stale: Callable[[int, int], bool]) -> str:
+    stars = [[is_stale(down, across) for across in range(len(row))] for down, row in enumerate(rows)]
+    columns = list(map(any, zip(*stars, strict=True)))
+    texts = [
+        [
+            shown + ("*" if star else " " * (padded and bool(shown)))
+            for shown, star, padded in zip(*row, columns, strict=True)
+        ]
+        for row in zip(texts, stars, strict=True)
+    ]
+    return table(rows, texts) + "\n* May be stale: it was not calculated, or depends on a value that was not." * any(
+        columns
+    )
 
 
 def _formatted(calculation: Calculation, number: float, code: str) -> str:

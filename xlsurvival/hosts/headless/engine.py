@@ -6,7 +6,7 @@ for ISNUMBER(A1:A9), joins numbers to text with 17 digits, and lets IFERROR hide
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
@@ -39,13 +39,6 @@ _REASONS = {
     "#REF!": "reaches outside its range",
     "#CALC!": "leaves no rows",
 }
-# Of plain numbers or logical values these are too simple to be worth the trip.
-_AT_HAND: dict[str, tuple[type, Callable[[Any], Scalar]]] = {
-    "MIN": (float, min),
-    "MAX": (float, max),
-    "AND": (bool, all),
-    "OR": (bool, any),
-}
 
 
 class Engine:
@@ -61,9 +54,8 @@ class Engine:
         self._book = formualizer.Workbook(config=formualizer.WorkbookConfig(mode=mode, eval_config=settings))
         self._book.set_temporal_egress("serial")
         self._grid = grid
-        self._sheets = {name: f"Data_{index}" for index, name in enumerate(grid.book.sheets)}
-        for name in ("Scratch", *self._sheets.values()):
-            self._book.add_sheet(name)
+        self._sheets: dict[str, str] = {}
+        self._book.add_sheet("Scratch")
         self._operands: list[Any] = []
         self._results: list[Any] = []
         operands, results = self._operands, self._results  # not self, which the library would keep alive for ever
@@ -72,8 +64,6 @@ class Engine:
 
     def apply(self, name: str, operands: Sequence[Operand]) -> Contents:
         """Call one function."""
-        if name in _AT_HAND and operands and all(type(operand) is _AT_HAND[name][0] for operand in operands):
-            return _AT_HAND[name][1](operands)
         self._operands.clear()
         self._results.clear()
         arguments = ",".join([self._argument(operand, index) for index, operand in enumerate(operands)])
@@ -131,14 +121,16 @@ class Engine:
 
     def _copy(self, area: Region) -> None:
         self._grid.require(area)
+        if area.sheet not in self._sheets:
+            self._book.add_sheet(self._sheets.setdefault(area.sheet, f"Data_{len(self._sheets)}"))
         columns, changes = self._grid.columns[area.sheet], self._grid.changes
         for column in keys_between(columns, area.left, area.right):
             values = columns[column]
-            rows = sorted(changes.get((area.sheet, column), values))
+            rows = sorted(set(changes.get((area.sheet, column), values)))
             changes[area.sheet, column] = []
             for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):
                 numbers = [row for _, row in run]
-                batch = [[_native(values[row])] for row in numbers]
+                batch = [[_native(values.get(row))] for row in numbers]
                 self._book.set_values_batch(self._sheets[area.sheet], numbers[0], column, batch)
 
 

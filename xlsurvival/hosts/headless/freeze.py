@@ -1,27 +1,64 @@
-"""For a copy of values: take out what lies outside the cells and would need the add-in or a spill."""
+"""For a copy of values: take out what outside the cells needs the add-in or a spill, and say what may be stale."""
 
 import copy
 import re
+from dataclasses import replace
 
 from xlsurvival.core import limits
 from xlsurvival.core.errors import InputError
+from xlsurvival.core.numerics.digits import counted
 from xlsurvival.hosts.files.address import box_name, on_sheet
+from xlsurvival.hosts.files.editing import EditedCopy
 from xlsurvival.hosts.files.package import Element
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook, escape
 from xlsurvival.hosts.headless.book import name_key
 from xlsurvival.hosts.headless.calculation import Calculation
+from xlsurvival.hosts.headless.new_sheet import NewSheet, child_of, free_name
+from xlsurvival.hosts.headless.problems import by_reason
 from xlsurvival.hosts.headless.shapes import Region
 from xlsurvival.hosts.headless.signatures import is_ours
 from xlsurvival.hosts.headless.syntax import functions_in
 from xlsurvival.hosts.headless.worksheet import stored_text
 from xlsurvival.native.definition import array, quoted
 
+_STALE_SHEET = "Stale values"
 _QUOTED = r"'(?:[^']|'')+'"
 _SPILL = re.compile(
     rf"""(?:_xlfn\.)?ANCHORARRAY\((?:{_QUOTED}|[^()'])+\) | (?:(?:{_QUOTED}|[\w.]+)!)?[\w.$]+\#
     | ( "(?:[^"]|"")*" | {_QUOTED} | \[(?:'.|[^]['])*\] )  # text, a sheet or a column, where # is no spill""",
     re.IGNORECASE | re.VERBOSE,
 )
+
+
+def frozen_stale(calculation: Calculation) -> str:
+    """What must be said of a copy of values, if anything."""
+    if not (count := len(calculation.unevaluated) + len(calculation.stale)):
+        return ""
+    assert calculation.book.file is not None
+    return (
+        f"The copy has constants in place of {counted(count, 'formula')} whose value may be stale. Its sheet "
+        f'"{free_name(calculation.book.file, _STALE_SHEET)}" lists them.'
+    )
+
+
+def list_stale(calculation: Calculation, edited: EditedCopy, workbook: Element) -> None:
+    """Add a last sheet that tells whoever gets the copy which of its constants may be stale, if any."""
+    kept = (replace(each, reason=f"It kept its stored value. {each.reason}") for each in calculation.unevaluated)
+    if not (found := by_reason([*kept, *calculation.stale])):
+        return
+    sheet = NewSheet(edited, (30, 100), selected=False)
+    sheet.root[0].insert(0, child_of(sheet.root, "tabColor", rgb="FFC00000"))
+    sheet.row(["Values that may be stale"], "title")
+    sheet.paragraph(
+        "These cells had formulas that could not be brought up to date when this copy of values was made. "
+        "Calculate the original workbook in Excel before you rely on them.",
+        "alarm",
+    )
+    sheet.row(["Cells", "Why"], "header")
+    for reason, addresses in found.items():
+        for address in addresses:
+            sheet.row([address, reason], "text", address)
+    sheet.add_as(free_name(edited.file, _STALE_SHEET), workbook)
 
 
 def freeze_names(calculation: Calculation, file: Workbook) -> Element:
@@ -52,7 +89,7 @@ def _frozen(calculation: Calculation, formula: str, sheet: str | None, calls: bo
     def fixed(text: str) -> str:
         try:
             found = calculation.find(text, sheet)
-            if isinstance(found, Region):
+            if isinstance(found, Region) and found.sheet in calculation.book.sheets:
                 return on_sheet(found.sheet, box_name(found.box, "$"))
             rows = calculation.rows(text, sheet)
         except InputError:

@@ -3,11 +3,11 @@
 import hashlib
 import math
 import pickle
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from itertools import zip_longest
-from typing import Any, Literal, NamedTuple
+from functools import cached_property
+from itertools import chain, zip_longest
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import xlsurvival
 from xlsurvival import CellError, Context
@@ -19,8 +19,11 @@ from xlsurvival.hosts.headless import references, signatures
 from xlsurvival.hosts.headless.book import filled
 from xlsurvival.hosts.headless.engine import Engine
 from xlsurvival.hosts.headless.grid import Grid
+from xlsurvival.hosts.headless.indexes import Indexes
+from xlsurvival.hosts.headless.linked import split_link
+from xlsurvival.hosts.headless.operators import SIGNS, operator_for
 from xlsurvival.hosts.headless.series import Vector
-from xlsurvival.hosts.headless.shapes import Contents, Matrix, Region, as_rows, flat, lift, shape, simplest
+from xlsurvival.hosts.headless.shapes import Contents, Matrix, Region, as_rows, caught, flat, lift, shape, simplest
 from xlsurvival.hosts.headless.syntax import (
     LINKED,
     Chain,
@@ -29,11 +32,12 @@ from xlsurvival.hosts.headless.syntax import (
     Name,
     Node,
     Reference,
+    TablePart,
     Unary,
     parse,
     plain_name,
 )
-from xlsurvival.hosts.headless.values import Failed, Unevaluable, checked, operate
+from xlsurvival.hosts.headless.values import Failed, Unevaluable, checked
 from xlsurvival.native import HELPER_PREFIXES, NATIVE_FORMS, lambdas
 from xlsurvival.sheet import reasons
 from xlsurvival.sheet.dispatch import first_error
@@ -75,7 +79,7 @@ class Lambda:
     frame: Frame
 
 
-Value = Contents | Region | references.Regions | Lambda
+Value = Contents | Region | references.Regions | references.RegionArray | Lambda
 
 
 class CallMade(NamedTuple):
@@ -91,6 +95,7 @@ class CallMade(NamedTuple):
 
 
 Answers = dict[bytes, tuple[Contents, CellError | None, list[str]]]
+_Result = TypeVar("_Result")
 _CAUSE = " Its cause: "
 _MOST_REMEMBERED = 200_000
 _MARGINS = (1, 1000, LAST_ROW)
@@ -110,10 +115,12 @@ class Interpreter:
         self.trimmed = False  # whether it has cut a whole column short, so that all others must match
         self.heard: list[tuple[str, str]] = []  # the notes and warnings on its calls, each after the function's name
         self.made: list[CallMade] = []
-        self._has_called = False
+        self.placed = 0  # counts whatever depends on the formula's cell, or on chance, though its text does not show it
+        self.indexes = Indexes(grid)
+        self.has_called = False  # whether it has called one of our functions
         self._answers = answers
         self._trees: dict[str, Node] = {}
-        self._margin = 0
+        self.margin = 0
 
     @cached_property
     def engine(self) -> Engine:
@@ -121,6 +128,11 @@ class Interpreter:
 
     def tree(self, text: str) -> Node:
         return self._trees.get(text) or self._trees.setdefault(text, parse(text))
+
+    def begin(self, margin: int = _MARGINS[0]) -> None:
+        """Start on a formula."""
+        self.margin, self.trimmed, self.heard, self.made, self.has_called = margin, False, [], [], False
+        self.grid.doubt = ""
 
     def formula(self, text: str, frame: Frame) -> Contents:
         """The result of a whole formula.
@@ -130,47 +142,61 @@ class Interpreter:
         """
         self.used_arrays = False
         results = []
-        for self._margin in _MARGINS:
-            self.trimmed, self.heard, self.made, self._has_called = False, [], [], False
+        for margin in _MARGINS:
+            self.begin(margin)
             try:
-                tree = self.tree(text)
-                value = self._chain(tree, frame, last=True) if isinstance(tree, Chain) else self.evaluate(tree, frame)
-                results.append(simplest(self.read(value, frame)))
-            except Failed as failure:
-                results.append(failure.error)
+                value = self.outermost(self.tree(text), frame)
+                results.append(value if type(value) is float else simplest(self.read(value, frame)))
             except RecursionError:
                 raise Unevaluable("It nests too deeply, or uses a name that refers to itself.") from None
             if not self.trimmed or results[1:] == results[:1]:
                 break
         return results[-1]
 
+    def outermost(self, node: Node | None, frame: Frame) -> Value:
+        """As `evaluate`, for all that stands after the equals sign."""
+        value: Value = caught(self._chain, node, frame, True) if type(node) is Chain else self.evaluate(node, frame)
+        return value
+
     def evaluate(self, node: Node | None, frame: Frame) -> Value:
         """The value of an expression, which may be a reference. An omitted argument is blank."""
         try:
-            if node is None or isinstance(node, Constant):
-                value = node.value if node else None
-                # Formulas of one text share a tree, but each is the source of its own error.
-                return replace(value) if isinstance(value, CellError) else value
-            if isinstance(node, Reference):
+            if type(node) is Reference:
+                if frame.scope is not None and not all(fixed for _, fixed in node.edges):
+                    self.placed += 1
                 return references.locate(self.book, node, frame.cell.sheet, frame.shift)
-            if isinstance(node, Chain):
+            if type(node) is Constant:
+                # Formulas of one text share a tree, but each is the source of its own error.
+                return replace(node.value) if type(node.value) is CellError else node.value
+            if type(node) is Chain:
                 return self._chain(node, frame)
-            if isinstance(node, FunctionCall):
-                return self._call(node, frame)
-            if isinstance(node, Name):
+            if type(node) is FunctionCall:
+                return self._anchored(node, frame) if node.anchored and not frame.variables else self._call(node, frame)
+            if type(node) is Name:
                 return self._name(node, frame)
-            if not isinstance(node, Unary):
+            if type(node) is TablePart:
+                self.placed += "#this row" in node.items or not node.table
                 return references.table_part(self.book, node, frame.cell)
+            if not isinstance(node, Unary):
+                return None
             if node.symbol in "(+":
                 return self.evaluate(node.operand, frame)
-            symbol, number = ("*", -1.0) if node.symbol == "-" else ("/", 100.0)
-            return lift(partial(operate, symbol, self.book.date1904, False), [self.cells(node.operand, frame), number])
+            symbol, number = SIGNS[node.symbol]
+            return lift(
+                operator_for(symbol, self.book.date1904), [self.cells(node.operand, frame), number], fails=False
+            )
         except Failed as failure:
             return failure.error
 
     def cells(self, node: Node | None, frame: Frame) -> Contents:
         """An expression in a place made for one value."""
-        cells = self.read(self.evaluate(node, frame), frame)
+        if type(value := self.evaluate(node, frame)) is float:
+            return value
+        return self.contents(value, node, frame)
+
+    def contents(self, value: Value, node: Node | None, frame: Frame) -> Contents:
+        """The second half of `cells`."""
+        cells = self.read(value, frame)
         if isinstance(cells, list):
             if frame.mode == "plain" and isinstance(node, FunctionCall) and signatures.is_ours(node.name):
                 if self.made and self.made[-1].call is node:
@@ -182,16 +208,22 @@ class Interpreter:
     def read(self, value: Value, frame: Frame) -> Contents:
         """The contents of a reference; any other value as it is."""
         if isinstance(value, Region):
-            if value.shape == (1, 1):
+            if value.is_cell:
                 return self.grid.cell(value)
             if frame.mode != "plain":
                 return self.grid.rows(self.trim(value))
-            return self.read(references.intersect(value, frame.cell), frame)
+            return self.read(self.intersect(value, frame), frame)
         if isinstance(value, Lambda):
             return CellError("#CALC!", "A LAMBDA stands where a value is needed.")
         if isinstance(value, references.Regions):
             return CellError("#VALUE!", "Several ranges stand where one is needed.")
+        if isinstance(value, references.RegionArray):
+            raise Unevaluable("It gives OFFSET or INDIRECT an array, where their ranges cannot be taken one by one.")
         return value
+
+    def intersect(self, area: Region, frame: Frame) -> Region | CellError:
+        self.placed += 1
+        return references.intersect(area, frame.cell)
 
     def rows(self, value: Value) -> Matrix:
         """A value in a place made for an array."""
@@ -205,28 +237,27 @@ class Interpreter:
         return cells if isinstance(cells, list) else [[checked(cells)]]
 
     def series(self, table: Region | Matrix) -> Vector:
-        """The cells of one row or column, as far as any sheet is in use."""
-        if not isinstance(table, Region):
-            return Vector(flat(table))
-        used = 1, 1, max(self.grid.height + 1, table.top), max(self.grid.width + 1, table.left)
-        return self.grid.series(table.overlap(used) or table)
+        """The cells of one row or column, as far as its sheet is in use, and one blank more."""
+        return self.indexes.series(self.grid.in_use(table, 1)) if isinstance(table, Region) else Vector(flat(table))
 
     def trim(self, area: Region) -> Region:
         """A whole column or row, cut short just past the cells in use."""
-        bottom = min(self.grid.height + self._margin, LAST_ROW) if area.bottom == LAST_ROW else area.bottom
-        right = min(self.grid.width + self._margin, LAST_COLUMN) if area.right == LAST_COLUMN else area.right
+        bottom = min(self.grid.height + self.margin, LAST_ROW) if area.bottom == LAST_ROW else area.bottom
+        right = min(self.grid.width + self.margin, LAST_COLUMN) if area.right == LAST_COLUMN else area.right
         trimmed = area._replace(bottom=max(bottom, area.top), right=max(right, area.left))
         self.trimmed |= trimmed != area
         return trimmed
 
-    def _chain(self, chain: Chain, frame: Frame, last: bool = False) -> Value:
-        value = self.evaluate(chain.first, frame) if chain.rest[0][0] in ":, " else self.cells(chain.first, frame)
-        for step, (symbol, operand) in enumerate(chain.rest, 1):
+    def _chain(self, node: Chain, frame: Frame, last: bool = False) -> Value:
+        value = self.evaluate(node.first, frame) if node.rest[0][0] in ":, " else self.cells(node.first, frame)
+        for step, (symbol, operand) in enumerate(node.rest, 1):
             if symbol in ":, ":
                 value = references.combine(symbol, value, self.evaluate(operand, frame))
             else:
-                function = partial(operate, symbol, self.book.date1904, last and step == len(chain.rest))
-                value = lift(function, [self.read(value, frame), self.cells(operand, frame)])
+                function = operator_for(symbol, self.book.date1904, last and step == len(node.rest))
+                left, right = value if type(value) is float else self.read(value, frame), self.cells(operand, frame)
+                arrays = type(left) is list or type(right) is list
+                value = lift(function, [left, right], fails=False) if arrays else function(left, right)
         return value
 
     def _definition(self, sheet: str | None, name: str, frame: Frame) -> tuple[str, str | None]:
@@ -243,6 +274,8 @@ class Interpreter:
         name = plain_name(node.name)
         if name in frame.variables and node.sheet is None:
             return frame.variables[name]
+        if node.sheet and node.sheet.startswith("["):
+            return self._linked_name(node.sheet, name, frame)
         scope, text = self._definition(node.sheet, name, frame)
         if text is not None:
             # A name is always an array formula, and its relative references are stored as seen from A1.
@@ -254,16 +287,63 @@ class Interpreter:
             raise Unevaluable("It passes a function by its name alone.")
         return CellError("#NAME?", f'{node.name} is not a defined name. If it is meant as text, write "{node.name}".')
 
+    def _linked_name(self, place: str, name: str, frame: Frame) -> Value:
+        number, sheet = split_link(place)
+        text = self.book.links[number].names.get((sheet, name)) if number in self.book.links else None
+        target = self.tree(text) if text else None
+        if not (isinstance(target, Reference) and target.sheet and all(fixed for _, fixed in target.edges)):
+            raise Unevaluable(LINKED)
+        return self.evaluate(Reference(number + target.sheet, target.edges), frame)
+
+    def remembered(self, key: Hashable, work: Callable[[], _Result], size: Callable[[_Result], int | None]) -> _Result:
+        """Do work once for all the formulas that give one key, unless it turns out to depend on their cells.
+
+        `size` is the room that the result takes, in cells, or None if it is not to be kept.
+        """
+        grid, key = self.grid, (key, self.margin, self.trimmed)
+        before, doubt, placed = self.used_arrays, grid.doubt, self.placed
+        result: _Result
+        if known := self.indexes.get(key):
+            result, self.trimmed, self.used_arrays, grid.doubt = known
+        else:
+            self.used_arrays, grid.doubt = False, ""
+            try:
+                result = work()
+            except Failed:
+                self.used_arrays, grid.doubt = before or self.used_arrays, doubt or grid.doubt
+                raise
+            if self.placed == placed and (room := size(result)) is not None:
+                self.indexes.keep(key, (result, self.trimmed, self.used_arrays, grid.doubt), room)
+        self.used_arrays, grid.doubt = before or self.used_arrays, doubt or grid.doubt
+        return result
+
+    def _anchored(self, call: FunctionCall, frame: Frame) -> Value:
+        """A call that is the same all down its column, such as the total in each share of it."""
+        key = id(call), frame.cell.sheet, frame.shift[1], frame.mode, frame.scope
+        # The call is kept with its value, so that no other can come to have its id.
+        _, value = self.remembered(
+            key,
+            lambda: (call, caught(self._call, call, frame)),
+            lambda found: None if isinstance(found[1], list | Lambda | references.RegionArray) else 0,
+        )
+        result: Value = self.grid.own_copy(value) if type(value) is CellError else value
+        return result
+
+    def has_lambda(self, name: str, frame: Frame) -> bool:
+        """Whether the workbook has a LAMBDA of this name, which would hide one of our functions."""
+        return "LAMBDA" in (self._definition(None, name, frame)[1] or "").upper()
+
     def _call(self, call: FunctionCall, frame: Frame) -> Value:
         if isinstance(frame.variables.get(call.name), Lambda):
             return self._call_lambda(frame.variables[call.name], call, frame)
         if signatures.has(call.name):
             return self._apply(self, call, frame)
-        if "LAMBDA" in (self._definition(None, call.name, frame)[1] or "").upper():
+        if self.has_lambda(call.name, frame):
             named = self._name(Name(None, call.name), frame)
             if isinstance(named, Lambda):
                 result = self._call_lambda(named, call, frame.forced())
                 if call.name in self.book.watched:
+                    self.placed += 1
                     self.made.append(CallMade(call, frame.scope is not None, None, self.read(result, frame)))
                 return result
         if signatures.is_ours(call.name):
@@ -306,6 +386,7 @@ class Interpreter:
 
     def _ours(self, call: FunctionCall, frame: Frame) -> Contents:
         before = len(self.heard)
+        self.placed += 1  # its warnings belong to each cell
         values = [self.evaluate(argument, frame) for argument in call.arguments]
         whole = [v for v in values if isinstance(v, Region) and (v.bottom == LAST_ROW or v.right == LAST_COLUMN)]
         if not self.trimmed:
@@ -319,14 +400,14 @@ class Interpreter:
         arguments = [simplest(self._argument(value)) for value in values]
         inner, caller = warnings_of(note for _, note in self.heard[before:]), str(frame.cell)
         key = hashlib.blake2b(pickle.dumps((call.name, frame.cell, arguments, inner))).digest()
-        if not self._has_called:
+        if not self.has_called:
             reasons.forget(caller)
-            self._has_called = True
+            self.has_called = True
         notes: list[str] = []
         context = Context(caller, self.book.date1904, math.inf, inner, notes)
         if key not in self._answers or call.name == "XLS_WHY":
             result = xlsurvival.call(call.name, *arguments, context=context)
-            self._answers[key] = _adopt(result, arguments), first_error(result), notes
+            self._answers[key] = adopted(result, arguments), first_error(result), notes
         else:
             reasons.record(context, call.name, *self._answers[key][1:])
         self.heard += [(call.name, note) for note in self._answers[key][2]]
@@ -337,19 +418,28 @@ class Interpreter:
 
     def _argument(self, value: Value) -> Matrix:
         rows = self.rows(value)
-        if isinstance(value, Region):
-            originals = self.book.sheets[value.sheet].originals
+        if isinstance(value, Region) and (sheet := self.book.sheets.get(value.sheet)):
+            originals = sheet.originals
             for row, column in filled(originals, value):
                 rows[row - value.top][column - value.left] = originals[column][row]
         return rows
 
 
-def _adopt(result: Any, arguments: list[Contents]) -> Contents:
+def _plain(cell: Any) -> Scalar:
+    if isinstance(cell, bool | CellError):
+        return cell
+    return str(cell) if isinstance(cell, str) else float(cell)
+
+
+def adopted(result: Any, arguments: list[Contents]) -> Contents:
     """A result with floats for numbers, and with errors that lead back to their cause."""
-    rows: Matrix = [[float(cell) if type(cell) is int else cell for cell in row] for row in as_rows(result)]
-    errors = {cell for cell in flat(rows) if isinstance(cell, CellError)}
-    if not errors:
+    rows = as_rows(result)
+    types = set(map(type, chain.from_iterable(rows)))
+    if not types <= {float, str, bool, CellError}:
+        rows = [list(map(_plain, row)) for row in rows]
+    if CellError not in types:
         return simplest(rows)
+    errors = {cell for cell in flat(rows) if isinstance(cell, CellError)}
     tables = list(map(as_rows, arguments))
     given = [cell for table in tables for cell in flat(table) if isinstance(cell, CellError)]
     causes = {cell.code: cell.message for cell in reversed(given)}  # the first of each code

@@ -1,12 +1,14 @@
 """Turn the references of a formula into areas."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, box_name, enclosing
-from xlsurvival.hosts.headless.book import LoadedBook
+from xlsurvival.hosts.headless.book import LoadedBook, filled
+from xlsurvival.hosts.headless.linked import split_link
 from xlsurvival.hosts.headless.shapes import Region
-from xlsurvival.hosts.headless.syntax import Reference, TablePart
+from xlsurvival.hosts.headless.syntax import LINKED, Reference, TablePart
 from xlsurvival.hosts.headless.values import Failed, Unevaluable
 
 
@@ -17,18 +19,37 @@ class Regions:
     areas: list[Region]
 
 
+@dataclass
+class RegionArray:
+    """What OFFSET or INDIRECT gives for an array of places. Only a few functions take it, one range at a time."""
+
+    rows: list[list[Any]]
+
+
 def locate(book: LoadedBook, reference: Reference, home: str, shift: tuple[int, int]) -> Region | Regions:
     """The cells meant by a reference on the sheet `home`, once its relative edges have moved by `shift`."""
-    top, left, bottom, right = (
-        edge if fixed else (edge + step - 1) % limit + 1
-        for (edge, fixed), step, limit in zip(reference.edges, shift * 2, (LAST_ROW, LAST_COLUMN) * 2, strict=True)
-    )
-    box = min(top, bottom), min(left, right), max(top, bottom), max(left, right)
+    (top, fixed_top), (left, fixed_left), (bottom, fixed_bottom), (right, fixed_right) = reference.edges
+    down, across = shift
+    if down:
+        top = top if fixed_top else (top + down - 1) % LAST_ROW + 1
+        bottom = bottom if fixed_bottom else (bottom + down - 1) % LAST_ROW + 1
+    if across:
+        left = left if fixed_left else (left + across - 1) % LAST_COLUMN + 1
+        right = right if fixed_right else (right + across - 1) % LAST_COLUMN + 1
+    if top > bottom:
+        top, bottom = bottom, top
+    if left > right:
+        left, right = right, left
+    if (sheet := reference.sheet or home) in book.sheets:
+        return Region(sheet, top, left, bottom, right)
+    box = top, left, bottom, right
     if not book.sheets:
         as_text = f' If {box_name(box)} is meant as text, write "{box_name(box)}".' * (box[:2] == box[2:])
         raise Unevaluable(f"It refers to cells, but no data were given. Name a file with --data.{as_text}")
+    if sheet.startswith("["):
+        return _stored(book, Region(sheet, *box))
     ends = []
-    for name in reference.sheet.split(":") if reference.sheet else [home]:
+    for name in sheet.split(":"):
         if not (found := book.sheet_named(name)):
             raise Failed("#REF!", f"There is no sheet {name}. The sheets are: {', '.join(book.sheets)}.")
         ends.append(found)
@@ -37,6 +58,22 @@ def locate(book: LoadedBook, reference: Reference, home: str, shift: tuple[int, 
     order = list(book.sheets)
     places = [order.index(end) for end in ends]
     return Regions([Region(sheet, *box) for sheet in order[min(places) : max(places) + 1]])
+
+
+def _stored(book: LoadedBook, area: Region) -> Region:
+    """Cells of another workbook. Blanks are not stored, so a range with no stored cell may never have been read."""
+    number, wanted = split_link(area.sheet)
+    for name, columns in book.links[number].sheets.items() if number in book.links else ():
+        if name.casefold() == wanted.casefold() and next(filled(columns, area), None):
+            return area._replace(sheet=number + name)
+    raise Unevaluable(LINKED)
+
+
+def unlinked(area: Region) -> Region:
+    """A range from which another is to be found. Of another workbook, only the cells that formulas name are stored."""
+    if area.sheet.startswith("["):
+        raise Unevaluable(LINKED)
+    return area
 
 
 def table_part(book: LoadedBook, part: TablePart, cell: Region) -> Region:
@@ -83,7 +120,7 @@ def combine(symbol: str, first: object, second: object) -> Region | Regions:
     if len({area.sheet for area in areas}) > 1:
         raise Failed("#VALUE!", "The two ends of a range are on different sheets.")
     if symbol == ":":
-        return Region(areas[0].sheet, *enclosing([area.box for area in areas]))
+        return Region(unlinked(areas[0]).sheet, *enclosing([area.box for area in areas]))
     if len(areas) > 2:
         raise Unevaluable("It intersects several ranges at once.")
     if common := areas[0].overlap(areas[1].box):

@@ -1,6 +1,7 @@
 """Write results into a copy of the workbook's own XML, so that all else in it stays as it was."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,15 +10,17 @@ from lxml import etree
 
 from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import box_name
-from xlsurvival.hosts.files.editing import EditedCopy, check_same_kind, serialised
+from xlsurvival.hosts.files.editing import EditedCopy, check_same_kind
 from xlsurvival.hosts.files.links import links_in_use
 from xlsurvival.hosts.files.output import atomic_output
-from xlsurvival.hosts.files.package import Element
+from xlsurvival.hosts.files.package import Element, is_on
+from xlsurvival.hosts.files.sheet_text import SheetText
 from xlsurvival.hosts.headless.book import table_key
 from xlsurvival.hosts.headless.calculation import Calculation, calculate
 from xlsurvival.hosts.headless.charts import refresh_chart
-from xlsurvival.hosts.headless.freeze import freeze_names, freeze_rules, freeze_table
-from xlsurvival.hosts.headless.worksheet import rewrite_sheet
+from xlsurvival.hosts.headless.freeze import freeze_names, freeze_rules, freeze_table, frozen_stale, list_stale
+from xlsurvival.hosts.headless.new_sheet import child_of
+from xlsurvival.hosts.headless.worksheet import SheetWriter
 
 _DYNAMIC_ARRAYS = (
     '<metadata xmlns="{}" xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
@@ -45,9 +48,14 @@ def recalculate(
         values: Put the results in place of the formulas, so that the copy needs no add-in.
         changes: New contents for cells, as for `calculate`. The copy has them too.
         keep_room: Never shrink the range that the file gives a dynamic array. In LibreOffice it is all the room it has.
+
+    Warns:
+        UserWarning: With `values`, some that may be out of date became constants.
     """
     calculation = calculate(source, changes)
     save(calculation, Path(source), Path(target), values, keep_room)
+    if values and (said := frozen_stale(calculation)):
+        warnings.warn(said, stacklevel=2)
     return calculation
 
 
@@ -66,21 +74,25 @@ def with_results(calculation: Calculation, values: bool, keep_room: bool) -> Edi
     file = calculation.book.file
     assert file is not None
     copy, package = EditedCopy(file), file.package
+    progress = calculation.book.progress
+    progress.begin("Writing sheets", len(file.sheets))
     for name, part in file.sheets.items():
         sheet = calculation.book.sheets[name]
         for table in package.linked(part, "table") if values or sheet.pasted else ():
             root = _resized_table(calculation, package.tree(table))
             copy.put(table, freeze_table(root) if values else root)
-        if values or sheet.formulas or sheet.pasted:
-            root, rows = rewrite_sheet(calculation, file, name, values, keep_room)
+        writer = SheetWriter(calculation, name, values, keep_room)
+        if values or writer.updates:
+            source = SheetText(package, part, sheet.untidy)
             if values:
-                freeze_rules(calculation, name, root)
-            head, tail = serialised(root).split(b"<!--rows-->")
-            copy.parts[part.lower()] = [head, *rows, tail]
+                freeze_rules(calculation, name, source.root)
+            copy.parts[part.lower()] = [source.with_rows(writer.rows(source))]
+        progress.advance(1)
     for entry in copy.types.iterfind("{*}Override"):
         part = entry.get("PartName", "").lstrip("/")
-        if entry.get("ContentType", "").endswith("drawingml.chart+xml") and part in package:
-            copy.put(part, refresh_chart(calculation, package.tree(part)))
+        is_chart = entry.get("ContentType", "").endswith("drawingml.chart+xml") and part in package
+        if is_chart and refresh_chart(calculation, root := package.tree(part)):
+            copy.put(part, root)
     copy.drop("calcChain")  # Excel builds it anew, and calls a file damaged if it is stale
     if values:
         copy.put(file.part, root := freeze_names(calculation, file))
@@ -88,11 +100,25 @@ def with_results(calculation: Calculation, values: bool, keep_room: bool) -> Edi
             root.remove(links)
             copy.drop("externalLink")
             copy.put(file.part, root)
-    elif any(outcome.marked for outcome in calculation.outcomes.values()):
+        list_stale(calculation, copy, root)
+        return copy
+    notable = calculation.outcomes.notable()
+    if any(outcome.stale or (outcome.kept and not formula.held) for formula, outcome in notable):
+        copy.put(file.part, _asking_for_calculation(file.root))
+    if any(outcome.marked for _, outcome in notable):
         # The part to which the mark of a dynamic array points.
         marks = etree.fromstring(_DYNAMIC_ARRAYS.format(etree.QName(file.root).namespace))
         copy.add("metadata.xml", "sheetMetadata", marks)
     return copy
+
+
+def _asking_for_calculation(workbook: Element) -> Element:
+    if (settings := workbook.find("{*}calcPr")) is None:
+        *_, before = workbook.iterchildren("{*}sheets", "{*}functionGroups", "{*}externalReferences", "{*}definedNames")
+        before.addnext(settings := child_of(workbook, "calcPr"))
+    if not is_on(settings, "fullCalcOnLoad"):
+        settings.attrib.update({"calcCompleted": "0", "fullCalcOnLoad": "1"})
+    return workbook
 
 
 def _resized_table(calculation: Calculation, root: Element) -> Element:

@@ -1,8 +1,9 @@
 """Calculate every formula of a workbook in an order that suits, and lay out the spills."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
 from functools import cache
+from itertools import filterfalse
+from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.core import limits
@@ -11,119 +12,175 @@ from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, enclosing
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import Formula, LoadedBook, check_cells, filled
+from xlsurvival.hosts.headless.columns import Unsuited, calculate_column
+from xlsurvival.hosts.headless.fills import Fill, fills_of
 from xlsurvival.hosts.headless.grid import Grid, Waiting
-from xlsurvival.hosts.headless.interpreter import Answers, CallMade, Frame, Interpreter
+from xlsurvival.hosts.headless.interpreter import Answers, Frame, Interpreter, Mode
+from xlsurvival.hosts.headless.iteration import iterate
 from xlsurvival.hosts.headless.library import apply
-from xlsurvival.hosts.headless.shapes import Matrix, Region, as_rows, is_failed_table, stretch
+from xlsurvival.hosts.headless.outcomes import Evaluation, Outcomes
+from xlsurvival.hosts.headless.shapes import Region, as_rows, is_failed_table, stretch
 from xlsurvival.hosts.headless.signatures import is_ours
 from xlsurvival.hosts.headless.syntax import FunctionCall, functions_in
 from xlsurvival.hosts.headless.values import Unevaluable
 from xlsurvival.sheet import reasons
 
+KEPT = "It depends on a formula that kept its stored value."
 _PASSES = 30
+_MOST_WAITS = 50  # a column starts afresh after each
 _SPILLING = {"SEQUENCE", "FILTER", "SORT", "SORTBY", "UNIQUE", "TAKE", "DROP", "HSTACK", "VSTACK", "ANCHORARRAY"}
 
 
-@dataclass(slots=True)
-class Evaluation:
-    """What became of a formula: the `values` by row and column that now fill `area`.
+class Pass:
+    """One calculation of every formula.
 
     Attributes:
-        kept: Why it was not evaluated, in which case the values are the stored ones.
-        cut: How the answer of one of our functions was cut short by a formula that cannot spill.
-        marked: The file must now mark it as a dynamic array.
-        warnings: What our functions warned of, each after the function's name.
-        made: Its calls of the functions that the book watches.
+        grown: The spills that reached cells which may have been read before.
+        circling: The formulas of circular references, where the workbook iterates those.
     """
-
-    area: Region
-    values: dict[tuple[int, int], Scalar]
-    kept: str = ""
-    cut: str = ""
-    marked: bool = False
-    warnings: tuple[str, ...] = ()
-    made: Sequence[CallMade] = ()
-
-    @property
-    def rows(self) -> Matrix:
-        top, left, bottom, right = self.area.box
-        return [[self.values.get((row, at)) for at in range(left, right + 1)] for row in range(top, bottom + 1)]
-
-
-class Pass:
-    """One calculation of every formula. `grown` has the spills that reached cells which may have been read before."""
 
     def __init__(self, book: LoadedBook, expected: dict[Formula, Region], answers: Answers, kept: set[Formula]) -> None:
         self.book = book
         self.grid = Grid(book, expected)
         self.interpreter = Interpreter(self.grid, answers, apply)
-        self.outcomes: dict[Formula, Evaluation] = {}
+        self.outcomes = Outcomes(self.grid)
         self.grown: dict[Formula, Region] = {}
+        self.circling: list[Formula] = []
         self._filled = 0
-        self._functions_in = cache(functions_in)
+        self._may_spill = cache(lambda text: any(name in _SPILLING or is_ours(name) for name in functions_in(text)))
+        self._fills: dict[Formula, Fill] = {}
+        self._waits: Counter[Fill] = Counter()
+        last: list[Formula] = []
+        for fill in fills_of(book, expected):
+            self._fills.update(dict.fromkeys(fill.formulas, fill))
+            last += fill.formulas if "XLS_WHY" in fill.text.upper() else ()
+        self._order = [*filterfalse(set(last).__contains__, book.formulas()), *last]
         self._fixed = [
             one.area for one in expected if one in kept or not (one.kind == "dynamic" or self._meant_to_spill(one))
         ]
-        for formula in sorted(book.formulas(), key=lambda formula: "XLS_WHY" in formula.text.upper()):
-            self._settle(formula)
+        book.progress.begin("Calculating formulas", len(self._order))
+        self.settle_all()
 
-    def _settle(self, first: Formula) -> None:
+    def settle_all(self) -> None:
+        for formula in filterfalse(self.outcomes.entries.__contains__, self._order):
+            self.settle(formula)
+
+    def settle(self, first: Formula) -> None:
         """Calculate a formula after those that it turns out to need. A stack, since a chain may be a million long."""
-        stack: dict[Formula, Region | None] = {} if first in self.outcomes else {first: None}
-        while stack:
-            formula, awaited = stack.popitem()
-            needed = self.grid.next_due(awaited) if awaited else None
-            if needed is None:
+        stack: dict[Formula | Fill, Region | None] = {}
+        while stack or first not in self.outcomes.entries:
+            task, awaited = stack.popitem() if stack else (self._task(first), None)
+            due = self.grid.next_due(awaited) if awaited else None
+            if due is None:
                 try:
-                    self._record(formula, self._calculate(formula))
+                    self._calculate_column(task) if isinstance(task, Fill) else self.record(task, self.evaluate(task))
                 except Waiting as waiting:
-                    stack[formula] = waiting.area
-                except Unevaluable as doubt:
-                    self._keep(formula, str(doubt))
-            elif needed is formula or needed in stack:
-                circle = [formula]
+                    stack[task] = waiting.area
+            elif (needed := self._task(due)) is task or needed in stack:
+                circle = [task]
                 while circle[-1] is not needed:
                     circle.append(stack.popitem()[0])
-                cells = ", ".join(str(member.anchor) for member in circle[:-7:-1]) + " ..." * (len(circle) > 6)
-                reason = f"It is part of a circular reference: {cells}." if circle[1:] else "It refers to itself."
-                for member in circle:
-                    self._keep(member, reason)
+                self._break(circle)
             else:
-                stack[formula], stack[needed] = awaited, None
+                stack[task], stack[needed] = awaited, None
 
-    def _record(self, formula: Formula, outcome: Evaluation) -> None:
-        self._filled += len(outcome.values)
+    def _task(self, formula: Formula) -> Formula | Fill:
+        return fill if (fill := self._fills[formula]).whole else formula
+
+    def _break(self, circle: list[Any]) -> None:
+        """Columns that need each other, or themselves, are calculated cell by cell. Only cells make a true circle."""
+        if fills := [task for task in circle if isinstance(task, Fill)]:
+            for fill in fills:
+                fill.whole = False
+        elif self.book.iteration and self.grid.expected.keys().isdisjoint(circle):
+            self.circling += circle
+            for formula in circle:
+                start = formula.stored.get(place := formula.area.box[:2], 0.0)
+                values = {place: 0.0 if isinstance(start, CellError) else start}
+                self.record(formula, Evaluation(formula.area, values, stale="It is still to be iterated."))
+        else:
+            cells = ", ".join(str(member.anchor) for member in circle[:-7:-1]) + " ..." * (len(circle) > 6)
+            reason = f"It is part of a circular reference: {cells}." if circle[1:] else "It refers to itself."
+            for formula in circle:
+                self.record(formula, _kept(formula, reason))
+
+    def record(self, formula: Formula, outcome: Evaluation) -> None:
+        area, values = outcome.area, outcome.values
+        self._filled += len(values)
         check_cells(self._filled)
-        self.outcomes[formula] = outcome
-        self.grid.fill(formula, outcome.area, outcome.values)
+        remarks = outcome.kept or outcome.cut or outcome.marked or outcome.warnings or outcome.made or outcome.stale
+        notable = remarks or area != formula.area or not area.is_cell or type(values[area[1:3]]) is CellError
+        self.outcomes.entries[formula] = outcome if notable else None
+        self.grid.fill(formula, area, values, KEPT if outcome.kept and not formula.held else outcome.stale)
+        self.book.progress.advance(1)
 
-    def _keep(self, formula: Formula, reason: str) -> None:
-        missing = CellError("#N/A", f"{formula.anchor} could not be evaluated, and has no stored value.")
-        values = {formula.area.box[:2]: missing, **formula.stored}
-        area = formula.area if formula.stored else formula.anchor
-        self._record(formula, Evaluation(area, values, kept=reason))
+    def reopen(self, formula: Formula) -> None:
+        """Undo `record`."""
+        outcome = self.outcomes[formula]
+        del self.outcomes.entries[formula]
+        self._filled -= len(outcome.values)
+        self.grid.reopen(formula, list(outcome.values))
+        self.interpreter.indexes.forget(outcome.area)
+        self.book.progress.advance(-1)
+
+    def _calculate_column(self, fill: Fill) -> None:
+        first, run = fill.formulas[0], self.interpreter
+        unmarked, fill.whole = self._meant_to_spill(first), False
+        frame = Frame(first.area, "array" if unmarked or first.kind != "plain" else "plain", fill.shift)
+        try:
+            values = calculate_column(run, fill.text, frame, len(fill.formulas))
+        except Unsuited:
+            return
+        except Waiting:
+            self._waits[fill] += 1
+            if self._waits[fill] > _MOST_WAITS:
+                return
+            fill.whole = True
+            raise
+        if unmarked and (run.used_arrays or first.kind == "array"):
+            return
+        self.grid.fill_down(fill.area, values)
+        done = (
+            [one for one in fill.formulas if one.area.top in values]
+            if len(values) < len(fill.formulas)
+            else fill.formulas
+        )
+        self.outcomes.entries.update(dict.fromkeys(done))
+        for formula in done if CellError in map(type, values.values()) else ():
+            if type(values[formula.area.top]) is CellError:
+                self.outcomes.entries[formula] = self.outcomes[formula]
+        self._filled += len(done)
+        self.book.progress.advance(len(done))
+
+    def evaluate(self, formula: Formula) -> Evaluation:
+        """One formula, whose result is not yet put into the grid. It raises Waiting if it needs one that is due."""
+        try:
+            return self._calculate(formula)
+        except Unevaluable as doubt:
+            return _kept(formula, str(doubt))
 
     def _meant_to_spill(self, formula: Formula) -> bool:
         """Whether a formula lacks the mark of a dynamic array only because its file's writer knows of none."""
-        if formula.kind not in self.book.unmarked or formula.shared or self._table_at(formula.anchor):
+        if formula.kind not in self.book.unmarked or formula.shared or not self._may_spill(self._fills[formula].text):
             return False
-        return any(name in _SPILLING or is_ours(name) for name in self._functions_in(formula.text))
+        return not self._table_at(formula.anchor)
 
     def _calculate(self, formula: Formula) -> Evaluation:
         if formula.kind == "data table":
             raise Unevaluable("It is a what-if data table.")
         if formula.held:
             raise Unevaluable("It is held at its stored value.")
-        run, unmarked = self.interpreter, self._meant_to_spill(formula)
+        run, unmarked, fill = self.interpreter, self._meant_to_spill(formula), self._fills[formula]
         spills = unmarked or formula.kind == "dynamic"
         cell = formula.anchor if spills else formula.area
-        result = run.formula(
-            formula.text, Frame(cell, "array" if spills or formula.kind == "array" else "plain", formula.shift)
-        )
+        mode: Mode = "array" if spills or formula.kind == "array" else "plain"
+        result = run.formula(fill.text, Frame(cell, mode, fill.shift_of(formula)))
+        if type(result) is float and cell.is_cell and not (unmarked or run.heard or run.made):  # as most are
+            return Evaluation(cell, {cell[1:3]: result}, stale=self.grid.doubt)
         rows, cut = as_rows(result), ""
         height, width = len(rows), len(rows[0])
         if not spills:
-            area, tree = formula.area, run.tree(formula.text)
+            area, tree = formula.area, run.tree(fill.text)
             if (
                 isinstance(tree, FunctionCall)
                 and is_ours(tree.name)
@@ -152,6 +209,7 @@ class Pass:
             marked=unmarked and (run.used_arrays or height * width > 1 or formula.kind == "array"),
             warnings=tuple(dict.fromkeys(f"{name}: {note}" for name, note in run.heard if isinstance(note, Caution))),
             made=run.made or (),
+            stale=self.grid.doubt,
         )
 
     def _table_at(self, area: Region) -> bool:
@@ -180,17 +238,27 @@ class Pass:
         return None
 
 
+def _kept(formula: Formula, reason: str) -> Evaluation:
+    missing = CellError("#N/A", f"{formula.anchor} could not be evaluated, and has no stored value.")
+    values = {formula.area.box[:2]: missing, **formula.stored}
+    return Evaluation(formula.area if formula.stored else formula.anchor, values, kept=reason)
+
+
 def calculate_book(book: LoadedBook) -> Pass:
     """Calculate until every spill stays within the room that was foreseen for it, as it mostly does at once."""
-    expected = {formula: formula.area for formula in book.formulas() if formula.area.shape != (1, 1)}
+    expected = {
+        formula: formula.area for formula in book.formulas() if formula.kind != "plain" and not formula.area.is_cell
+    }
     check_cells(sum(area.shape[0] * area.shape[1] for area in expected.values()))
     answers: Answers = {}
     kept: set[Formula] = set()
     reasons.clear()
     for _ in range(_PASSES):
         done = Pass(book, expected, answers, kept)
+        if done.circling:
+            iterate(done)
         if not done.grown:
             return done
         expected = expected | done.grown
-        kept = {formula for formula, outcome in done.outcomes.items() if outcome.kept}
+        kept = {formula for formula, outcome in done.outcomes.notable() if outcome.kept}
     raise InputError(f"The spill of {next(iter(done.grown)).anchor} never settles on a size. Recalculate it in Excel.")

@@ -1,6 +1,8 @@
 """Rectangles of cells and arrays of values, and how Excel fits one array to another."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 from xlsurvival import CellError
@@ -29,6 +31,10 @@ class Region(NamedTuple):
     @property
     def shape(self) -> tuple[int, int]:
         return self.bottom - self.top + 1, self.right - self.left + 1
+
+    @property
+    def is_cell(self) -> bool:
+        return self.top == self.bottom and self.left == self.right
 
     def resized(self, height: int, width: int) -> "Region":
         return Region(self.sheet, self.top, self.left, self.top + height - 1, self.left + width - 1)
@@ -61,7 +67,7 @@ def is_failed_table(rows: Matrix) -> bool:
 
 
 def flat(rows: Matrix) -> list[Scalar]:
-    return [cell for row in rows for cell in row]
+    return list(chain.from_iterable(rows))
 
 
 def transposed(rows: Matrix) -> Matrix:
@@ -75,8 +81,12 @@ def shape(table: Region | Matrix) -> tuple[int, int]:
 def part(table: Region | Matrix, row: int, column: int) -> Region | Matrix:
     """One row, column or cell, counted from 1. A 0 stands for all."""
     if isinstance(table, Region):
-        corner = table._replace(top=table.top + max(row - 1, 0), left=table.left + max(column - 1, 0))
-        return corner.resized(1 if row else table.shape[0], 1 if column else table.shape[1])
+        sheet, top, left, bottom, right = table
+        if row:
+            top = bottom = top + row - 1
+        if column:
+            left = right = left + column - 1
+        return Region(sheet, top, left, bottom, right)
     return [line[column - 1 : column] if column else line for line in (table[row - 1 : row] if row else table)]
 
 
@@ -93,20 +103,34 @@ def stretch(cells: Contents, height: int, width: int, spare: CellError = GAP) ->
     return rows * height if len(rows) == 1 else (rows + [[spare] * width] * (height - len(rows)))[:height]
 
 
-def lift(function: Callable[..., Scalar], arguments: Sequence[Contents]) -> Contents:
-    """Apply a function of single values to each element of its arguments."""
+def caught(function: Callable[..., Any], *arguments: Any) -> Any:
+    """What a function returns, or the error with which it fails."""
+    try:
+        return function(*arguments)
+    except Failed as failure:
+        return failure.error
 
-    def guarded(*scalars: Any) -> Scalar:
-        try:
-            return function(*scalars)
-        except Failed as failure:
-            return failure.error
 
+def lift(function: Callable[..., Scalar], arguments: Sequence[Contents], *, fails: bool = True) -> Contents:
+    """Apply a function of single values to each element of its arguments. One that never `fails` is quicker."""
+    guarded: Callable[..., Scalar] = partial(caught, function) if fails else function
     arrays = [argument for argument in arguments if isinstance(argument, list)]
     if not arrays:
         return guarded(*arguments)
     height, width = max(map(len, arrays)), max(len(array[0]) for array in arrays)
     check_size(height, width)
     unequal = CellError("#N/A", "It combines ranges or arrays that differ in size.")
-    stretched = [stretch(argument, height, width, unequal) for argument in arguments]
-    return [list(map(guarded, *rows)) for rows in zip(*stretched, strict=True)]
+    lines = (
+        chain.from_iterable(stretch(argument, height, width, unequal))
+        if isinstance(argument, list)
+        else repeat(argument)
+        for argument in arguments
+    )
+    return folded(map(guarded, *lines), width)
+
+
+def folded(cells: Iterable[Scalar], width: int) -> Matrix:
+    """The reverse of `flat`."""
+    if width == 1:
+        return [[cell] for cell in cells]
+    return list(map(list, zip(*[iter(cells)] * width, strict=True)))

@@ -61,7 +61,7 @@ def evaluate(
         XlsurvivalWarning: A call in the formula gave an answer that is probably wrong.
     """
     calculation, home = open_data(data, sheet, encoding, decimal)
-    if kept := calculation.unevaluated:
+    if kept := calculation.unevaluated or calculation.stale:
         warnings.warn(f"The data hold stored values that may be out of date, first in {kept[0]}", stacklevel=2)
     result = evaluate_in(calculation, home, formula)
     issue(warnings_of(unseen_notes(calculation, result)))

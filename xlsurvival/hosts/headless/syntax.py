@@ -2,8 +2,11 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain, repeat
+from typing import NamedTuple
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, column_letters, column_number
@@ -22,6 +25,10 @@ class Reference:
 
     sheet: str | None
     edges: list[tuple[int, bool]]
+
+    @property
+    def moves_down(self) -> bool:
+        return not (self.edges[0][1] and self.edges[2][1])
 
 
 @dataclass(slots=True)
@@ -45,12 +52,14 @@ class TablePart:
 class FunctionCall:
     """A function in capitals, with no prefix. None is an omitted argument.
 
-    `span` is where in the formula the call starts, where its arguments do, and where it ends.
+    `span` is where in the formula the call starts, where its arguments do, and where it ends. A call is `anchored` if
+    it has references or names, and reads the same when it is filled down.
     """
 
     name: str
     arguments: list["Node | None"]
     span: tuple[int, int, int] = (0, 0, 0)
+    anchored: bool = False
 
 
 @dataclass(slots=True)
@@ -88,6 +97,7 @@ _TOKEN = re.compile(
     | (?P<end>\Z) )""",
     re.VERBOSE | re.IGNORECASE,
 )
+_EDGE = re.compile(r"\$?(?:[A-Za-z]+|\d+)")
 _PREFIXES = re.compile(r"^(?:_xl(?:fn|ws|l|udf|pm|op|nm)\.|_xludf_)+", re.IGNORECASE)
 _RANK = {
     "=": 1,
@@ -142,9 +152,59 @@ def moved(formula: str, rows: int, columns: int) -> str:
     def token(match: re.Match[str]) -> str:
         if not (cells := match["cells"]) or not _edges(cells):
             return match[0]
-        return match[0].removesuffix(cells) + re.sub(r"\$?(?:[A-Za-z]+|\d+)", edge, cells)
+        return match[0].removesuffix(cells) + _EDGE.sub(edge, cells)
 
     return _TOKEN.sub(token, formula) if rows or columns else formula
+
+
+class Pattern(NamedTuple):
+    """A formula without its place. `key` is the same for all that are filled from one, down or across."""
+
+    key: tuple[object, ...]
+    template: str
+    rows: list[int]
+
+    def below(self) -> Iterator[str]:
+        """The formula as it reads in each row further down."""
+        if not self.rows:
+            return repeat(self.template.format())
+        return map(self.template.format, *(range(row + 1, LAST_ROW + 1) for row in self.rows))
+
+
+def pattern_of(formula: str, row: int, column: int) -> Pattern:
+    """The pattern of the formula in a cell."""
+    key: list[object] = []
+    pieces, rows, done = [], [], 0
+    for token in _TOKEN.finditer(formula):
+        if token.lastgroup != "cells" or not _edges(token["cells"]):
+            continue
+        for edge in _EDGE.finditer(formula, *token.span("cells")):
+            if edge[0][0] != "$":
+                is_row = edge[0].isdigit()
+                key += (
+                    formula[done : edge.start()],
+                    is_row,
+                    int(edge[0]) - row if is_row else column_number(edge[0]) - column,
+                )
+                done = edge.end()
+                if is_row:
+                    pieces.append(edge.span())
+                    rows.append(int(edge[0]))
+    ends = [0, *chain.from_iterable(pieces), len(formula)]
+    texts = (
+        formula[start:end].replace("{", "{{").replace("}", "}}")
+        for start, end in zip(ends[::2], ends[1::2], strict=True)
+    )
+    return Pattern((*key, formula[done:]), "{}".join(texts), rows)
+
+
+def follows_its_row(node: Node) -> bool:
+    """Whether an expression reads otherwise when it is filled down, as far as its own text shows."""
+    if isinstance(node, Reference):
+        return node.moves_down
+    if isinstance(node, TablePart):
+        return "#this row" in node.items
+    return any(map(follows_its_row, parts_of(node)))
 
 
 def parts_of(node: Node) -> list[Node]:
@@ -160,6 +220,7 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
         self.start = 0
+        self.ranges = self.moving = 0  # how many references and names have been read, and how many of them move
         self._read(len(text) - len(text.lstrip().removeprefix("=")))
 
     def _read(self, position: int) -> None:
@@ -219,11 +280,13 @@ class _Parser:
             token = self.take()
             return self.call(plain_name(token["function"]), token.end("space"))  # any place before it is an add-in's
         node = _leaf(self.take())
+        self.ranges += not isinstance(node, Constant)
+        self.moving += follows_its_row(node)
         return FunctionCall("ANCHORARRAY", [node]) if self.accept("#") else node
 
     def call(self, name: str, start: int) -> Node:
         arguments: list[Node | None] = []
-        inside = self.start
+        inside, ranges, moving = self.start, self.ranges, self.moving
         while self.symbol != ")" or arguments:
             arguments.append(None if self.symbol in (",", ")") else self.expression())
             if not self.accept(","):
@@ -231,7 +294,9 @@ class _Parser:
         self.expect(")")
         if name == "LAMBDA" and self.accept("("):
             return FunctionCall("LET", [Name(None, "("), FunctionCall(name, arguments), self.call("(", start)])
-        return FunctionCall(name, arguments, (start, inside, self.start))
+        return FunctionCall(
+            name, arguments, (start, inside, self.start), self.ranges > ranges and self.moving == moving
+        )
 
     def array(self) -> Matrix:
         rows: Matrix = [[]]
@@ -267,9 +332,11 @@ def _leaf(token: re.Match[str]) -> Node:
     sheet = token["place"]
     if sheet:
         sheet = (sheet[1:-1].replace("''", "'") if sheet[0] == "'" else sheet).removeprefix("[0]")
-    if sheet and re.search(r"[\[\\/]", sheet):
+    if sheet and re.search(r"[\[\\/]", re.sub(r"^\[\d+\]", "", sheet)):
         raise Unevaluable(LINKED)
     if kind == "table":
+        if sheet and sheet[0] == "[":
+            raise Unevaluable(LINKED)
         return _table_part(text)
     if kind == "cells" and (edges := _edges(text)):
         return Reference(sheet, edges)
@@ -280,6 +347,7 @@ def _leaf(token: re.Match[str]) -> Node:
     return Name(sheet, text)
 
 
+@lru_cache(maxsize=4096)
 def _edges(text: str) -> list[tuple[int, bool]] | None:
     edges = []
     first, _, last = text.partition(":")

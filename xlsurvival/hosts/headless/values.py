@@ -1,17 +1,16 @@
-"""Excel's rules for converting, comparing and combining single values."""
+"""Excel's rules for converting and ordering single values."""
 
 import math
-import operator
 import re
 import unicodedata
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar, to_serial
-from xlsurvival.sheet.report import LONGEST_IN_CELL
+from xlsurvival.sheet.reading.dates import read_dates
 
 GAP = CellError("#N/A")
 """What NA() gives. An #N/A without a reason was put there on purpose, and is not reported."""
@@ -19,6 +18,13 @@ GAP = CellError("#N/A")
 _NUMBER = re.compile(r" *([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?) *(%?) *")
 _REGIONAL = re.compile(
     r"(?i)(?=.*\d)([\d\s.,:/()'%$€£¥+-]|[ap]m|(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*)+"
+)
+_ISO_DATE = re.compile(r"(19|2\d)\d\d-\d\d-\d\d")
+_DATE = re.compile(
+    r"""( \d{4}(?:-\d\d?-|/\d\d?/)\d\d? | \d\d?(?:-\d\d?-|/\d\d?/|\.\d\d?\.)\d{4}
+        | \d\d?[-/\ ][a-z]{3,9}[-/\ ]\d{4} | [a-z]{3,9}\ \d\d?,\ \d{4} )
+    (?:\ +(\d\d?):([0-5]\d)(?::([0-5]\d))?(?:\ ([ap]m))?)?""",
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
 
 
@@ -47,21 +53,44 @@ def spelled_number(text: str) -> float | None:
     return None
 
 
+def spelled_date(text: str, date1904: bool) -> float | None:
+    """The serial number of a date, perhaps with a time, that has its year in full and can be read only one way."""
+    if not (match := _DATE.fullmatch(text)) or not isinstance(day := read_dates([match[1]])[0][0], date):
+        return None
+    hours, minutes, seconds = (int(part or 0) for part in match.groups()[1:4])
+    if day.year < (1904 if date1904 else 1900) or hours > (12 if match[5] else 23):
+        return None
+    hours = hours % 12 + 12 * (match[5].lower() == "pm") if match[5] else hours
+    return to_serial(datetime(day.year, day.month, day.day, hours, minutes, seconds), date1904)
+
+
+@lru_cache(maxsize=1 << 14)
+def spelled_value(text: str, date1904: bool) -> float | None:
+    """The number or the date that text is sure to stand for."""
+    number = spelled_number(text)
+    return spelled_date(text, date1904) if number is None else number
+
+
+def is_regional(text: str) -> bool:
+    """Whether Excel, in some region, may take text for a number or a date."""
+    return 0 < len(text) < 40 and _REGIONAL.fullmatch(text) is not None
+
+
 def to_number(value: Scalar, date1904: bool = False) -> float:
     if type(value) is float:
         return value
     if not isinstance(value, str):
         return float(checked(value) or 0)
-    if (number := spelled_number(value)) is not None:
+    if (number := spelled_value(value, date1904)) is not None:
         return number
-    if re.fullmatch(r"(19|2\d)\d\d-\d\d-\d\d", value):
-        try:
-            return to_serial(datetime.fromisoformat(value), date1904)
-        except ValueError:
-            pass
-    elif len(value) < 40 and _REGIONAL.fullmatch(value):
+    if is_regional(value) and not _ISO_DATE.fullmatch(value):
         raise Unevaluable(f'It uses the text "{value}" as a number, which Excel reads by its regional settings.')
     raise Failed("#VALUE!", f'The text "{value[:40]}" stands where a number is needed.')
+
+
+def to_15_digits(number: float) -> float:
+    """Numbers that agree so far are equal."""
+    return number if -1e15 < number < 1e15 and number.is_integer() else float(f"{number:.15g}")
 
 
 def to_text(value: Scalar) -> str:
@@ -70,6 +99,8 @@ def to_text(value: Scalar) -> str:
         return str(value).upper()
     if not isinstance(value, float):
         return value or ""
+    if -1e15 < value < 1e15 and value.is_integer():
+        return str(int(value))
     digits = Decimal(f"{value + 0.0:.15g}").normalize()
     plain = f"{digits:f}"
     return plain if len(plain.lstrip("-")) <= 20 else re.sub(r"(?<=E[+-])(?=\d$)", "0", f"{digits:E}")
@@ -83,24 +114,13 @@ def to_logical(value: Scalar) -> bool:
     return value.upper() == "TRUE"
 
 
-def compare(left: Scalar, right: Scalar) -> int:
-    """-1, 0 or 1. Numbers count to 15 digits and come before text, which has no case and comes before booleans."""
-    first, second = checked(left), checked(right)
-    if first is None or second is None:  # a blank is 0, "" or FALSE, to suit the other
-        other = second if first is None else first
-        blank = "" if isinstance(other, str) else False if isinstance(other, bool) else 0.0
-        first, second = (blank if value is None else value for value in (first, second))
-    keys = order(first), order(second)
-    return (keys[0] > keys[1]) - (keys[0] < keys[1])
-
-
 @lru_cache(maxsize=1 << 16, typed=True)
 def order(value: float | str | bool) -> tuple[Any, ...]:
     """The key by which a value sorts."""
     if isinstance(value, bool):
         return 2, value
     if not isinstance(value, str):
-        return 0, float(f"{value:.15g}")
+        return 0, to_15_digits(value)
     text = value.lower()
     letters = (one for one in unicodedata.normalize("NFD", text) if one not in "-'" and not unicodedata.combining(one))
     return 1, "".join(one if one.isalnum() else f"\0{one}" for one in letters), text
@@ -113,37 +133,8 @@ def identity(value: Scalar) -> Any:
     return (str(value),) if isinstance(value, bool | CellError) else value
 
 
-def _divide(left: float, right: float) -> float:
-    if right == 0:
-        raise Failed("#DIV/0!", "It divides by zero or by a blank cell.")
-    return left / right
-
-
-def power(base: float, exponent: float) -> float:
-    if base == 0 and exponent < 0:
-        return _divide(1, 0)
-    if base < 0 and 0 < abs(exponent) < 1 and 1 / exponent % 2 == 1:
-        return -math.pow(-base, exponent)  # an odd root
-    try:
-        return math.pow(base, exponent) if base or exponent else math.nan
-    except (OverflowError, ValueError):
-        return math.nan
-
-
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": _divide, "^": power}
-_COMPARISONS = {"=": (0,), "<>": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
-
-
-def operate(symbol: str, date1904: bool, last: bool, left: Scalar, right: Scalar) -> Scalar:
-    """One binary operator. As the `last` step of a formula, a sum that cancels to rounding noise is zero."""
-    if symbol in _COMPARISONS:
-        return compare(left, right) in _COMPARISONS[symbol]
-    if symbol == "&":
-        if len(text := to_text(left) + to_text(right)) > LONGEST_IN_CELL:
-            raise Failed("#VALUE!", "The text is longer than a cell can hold.")
-        return text
-    first = to_number(left, date1904)
-    result: float = _ARITHMETIC[symbol](first, to_number(right, date1904))
-    if not math.isfinite(result):
-        raise Failed("#NUM!", f"The result of {symbol} is too large or is not a real number.")
-    return 0.0 if last and symbol in "+-" and abs(result) < abs(first) * 2**-50 else result + 0.0
+def is_same(first: Scalar, second: Scalar) -> bool:
+    """Whether a file would store two values alike."""
+    if type(first) is CellError and type(second) is CellError:
+        return first.code == second.code
+    return type(first) is type(second) and first == second

@@ -1,144 +1,156 @@
-"""Put results into the XML of one worksheet, a row at a time."""
+"""Put results into the XML of one worksheet. A cell that has not changed keeps its very text."""
 
-from collections import defaultdict
+import re
 from collections.abc import Iterator
-
-from lxml import etree
+from functools import lru_cache
 
 from xlsurvival import CellError
 from xlsurvival.core.errors import InputError
-from xlsurvival.hosts.files.address import Box, box_name, enclosing, parse_box
-from xlsurvival.hosts.files.package import Element, is_on
-from xlsurvival.hosts.files.xlsx import Scalar, Workbook, cells, escape, row_number
+from xlsurvival.hosts.files.address import box_name, column_letters, column_number, enclosing, parse_box
+from xlsurvival.hosts.files.sheet_text import CELL, SheetText, attributes_of, encoded, formula_parts, spelled
+from xlsurvival.hosts.files.xlsx import Scalar, escape
+from xlsurvival.hosts.headless.book import Formula
 from xlsurvival.hosts.headless.calculation import Calculation
+from xlsurvival.hosts.headless.outcomes import Evaluation
 
 _STORED_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
+_WHOLE_CELL = re.compile(f"({CELL.pattern})", CELL.flags)
+_SHARED_TEXT = re.compile(r"<f[^>]*shared[^>/]*>[^<]")
+_SPANS = re.compile(r"""\sspans=["'][^"']*["']""")
 
 
-def rewrite_sheet(
-    calculation: Calculation, file: Workbook, name: str, values: bool, keep_room: bool
-) -> tuple[Element, list[bytes]]:
-    """The sheet with a comment "rows" in place of its rows, and the text of those. With `values`, no formulas."""
-    writer = _Writer(calculation, name, values, keep_room)
-    rows: list[bytes] = []
-    number = 0
-    for element in file.package.stream(file.sheets[name], "row", "col", "worksheet", keep=True):
-        if element.tag.endswith("}col") and element.get("style"):
-            writer.column_styles.append((int(element.get("min")), int(element.get("max")), element.get("style")))
-        elif element.tag.endswith("}row") and element.getparent().tag.endswith("}sheetData"):
-            number = row_number(element, number)
-            rows += writer.new_rows(element.getparent(), number)
-            rows.append(writer.row(element, number))
-            element.clear()
-            if (previous := element.getprevious()) is not None:
-                element.getparent().remove(previous)
-    root, data = element, element.find("{*}sheetData")
-    data.clear()
-    rows += writer.new_rows(data, None)
-    data.append(etree.Comment("rows"))
-    if (dimension := root.find("{*}dimension")) is not None and writer.updates:
-        spans = ((row, min(columns), row, max(columns)) for row, columns in writer.updates.items())
-        dimension.set("ref", box_name(enclosing([parse_box(dimension.get("ref") or "A1"), *spans])))
-    return root, rows
+class SheetWriter:
+    """The changes to one sheet. With `values`, it is to have no formulas."""
 
-
-class _Writer:
     def __init__(self, calculation: Calculation, name: str, values: bool, keep_room: bool) -> None:
-        self.values = values
-        self.sheet = calculation.book.sheets[name]
-        self.column_styles: list[tuple[int, int, str]] = []
-        self.anchors: dict[tuple[int, int], tuple[Box, bool]] = {}  # each formula's range, and whether to mark it
-        self.updates: dict[int, dict[int, Scalar]] = defaultdict(dict)
-        for (row, column), value in self.sheet.pasted.items():
-            self.updates[row][column] = value
-        for anchor, formula in self.sheet.formulas.items():
-            outcome = calculation.outcomes[formula]
-            if values or not outcome.kept or anchor in self.sheet.rewritten:
-                blocked = getattr(outcome.values[anchor], "code", "") == "#SPILL!"
-                roomy = keep_room and not blocked and anchor not in self.sheet.rewritten
-                box = enclosing([outcome.area.box, formula.area.box]) if roomy else outcome.area.box
-                self.anchors[anchor] = box, outcome.marked
-                for row, column in formula.stored:
-                    self.updates[row].setdefault(column, None)
-                for (row, column), value in outcome.values.items():
-                    self.updates[row][column] = value
-        self._waiting = sorted(self.updates, reverse=True)
+        self._values, self._sheet = values, calculation.book.sheets[name]
+        self._tags: dict[tuple[int, int], dict[str, str]] = {}  # the attributes that a formula's element is to get
+        self._marked: set[tuple[int, int]] = set()
+        self._added: list[tuple[int, int, int, int]] = []
+        self._column_styles: list[tuple[int, int, str]] = []
+        self.updates = {row: dict(cells) for row, cells in calculation.changed(name).items()}
+        for place, formula in self._sheet.formulas.items():
+            if values or calculation.outcomes.entries[formula] or place in self._sheet.rewritten:
+                outcome = calculation.outcomes[formula]
+                if values:
+                    for (row, column), value in outcome.values.items():
+                        self.updates.setdefault(row, {})[column] = value
+                elif (tag := self._tag(formula, outcome, keep_room)) or place in self._sheet.rewritten:
+                    self._tags[place] = tag
+                    as_stored = formula.stored.get(place) if outcome.kept else outcome.values[place]
+                    self.updates.setdefault(place[0], {})[place[1]] = as_stored
 
-    def new_rows(self, data: Element, before: int | None) -> Iterator[bytes]:
-        """The rows that a spill needs and the file lacks, up to the row `before`."""
-        while self._waiting and (before is None or self._waiting[-1] <= before):
-            if (number := self._waiting.pop()) != before:
-                yield self.row(etree.Element(data.tag.replace("}sheetData", "}row"), nsmap=data.nsmap), number, data)
+    def _tag(self, formula: Formula, outcome: Evaluation, keep_room: bool) -> dict[str, str]:
+        place, tag = formula.area.box[:2], {}
+        code = getattr(outcome.values[place], "code", _STORED_ERRORS[0])
+        if outcome.marked:
+            self._marked.add(place)
+            tag["t"] = "array"
+        roomy = keep_room and code != "#SPILL!" and place not in self._sheet.rewritten
+        box = enclosing([outcome.area.box, formula.area.box]) if roomy else outcome.area.box
+        if outcome.marked or (box != formula.area.box and not outcome.kept):
+            tag["ref"] = box_name(box)
+        if outcome.stale or (outcome.kept and not formula.held) or code not in _STORED_ERRORS:
+            tag["ca"] = "1"  # Excel calculates it on opening, and so shows the true value or error
+        return tag
 
-    def row(self, row: Element, number: int, data: Element | None = None) -> bytes:
-        row.set("r", str(number))
-        if updates := self.updates.get(number):
-            row.attrib.pop("spans", None)
-            present = dict(cells(row))
-            for column, value in updates.items():
-                if column not in present:
-                    present[column] = self._new_cell(row, column)
-                self._fill(present[column], value, (number, column))
-            for column, cell in present.items():
-                cell.set("r", box_name((number, column, number, column)))
-            row[:] = [*(present[column] for column in sorted(present)), *row.findall("{*}extLst")]
-        head, mark, rest = bytes(etree.tostring(row, encoding="UTF-8", with_tail=False)).partition(b">")
-        for prefix, address in (row.getparent() if data is None else data).nsmap.items():
-            head = head.replace(f' xmlns{f":{prefix}" if prefix else ""}="{address}"'.encode(), b"")  # the sheet has it
-        return head + mark + rest
+    def rows(self, source: SheetText) -> str:
+        """The new text of the rows. The sheet's dimension is made to take them in."""
+        styled = source.root.iterfind("{*}cols/{*}col[@style]")
+        self._column_styles = [(int(one.get("min")), int(one.get("max")), one.get("style")) for one in styled]
+        text = "".join(self._rows(source))
+        if (dimension := source.root.find("{*}dimension")) is not None and self._added:
+            dimension.set("ref", box_name(enclosing([parse_box(dimension.get("ref") or "A1"), *self._added])))
+        return text
 
-    def _new_cell(self, row: Element, column: int) -> Element:
-        """A cell with the format that the empty place had from its row or column."""
-        cell = etree.SubElement(row, row.tag.replace("}row", "}c"))
-        styles = (style for first, last, style in self.column_styles if first <= column <= last)
-        if style := (row.get("s") if is_on(row, "customFormat") else next(styles, None)):
-            cell.set("s", style)
-        return cell
+    def _rows(self, source: SheetText) -> Iterator[str]:
+        waiting, text, done = sorted(self.updates), source.rows, 0
+        rows = ((int(found[1]), found.start()) for found in re.finditer(r'<row r="([0-9]+)"', text))
+        present, start = next(rows, (None, len(text)))
+        for number in waiting:
+            while present is not None and present < number:
+                present, start = next(rows, (None, len(text)))
+            yield text[done:start]
+            done = start
+            if present == number:
+                present, start = next(rows, (None, len(text)))
+                yield self._row(number, text[done:start])
+                done = start
+            else:
+                yield self._row(number, f'<row r="{number}"{source.namespace}/>')
+        yield text[done:]
 
-    def _fill(self, cell: Element, value: Scalar, place: tuple[int, int]) -> None:
-        formula = cell.find("{*}f")
-        if self.values or place not in self.anchors:
-            if not self.values and formula is not None and formula.get("t") == "shared" and formula.text:
-                self._check_unshared(place)
-            formula = None
-        cell[:] = [] if formula is None else [formula]
-        for name in ("t", "vm") if formula is not None else ("t", "vm", "cm"):
-            cell.attrib.pop(name, None)
-        if formula is not None:
-            if place in self.sheet.rewritten:
-                formula.text = escape(self.sheet.rewritten[place])
-                for name in ("t", "si", "ref") if formula.get("t") == "shared" else ():
-                    formula.attrib.pop(name, None)
-            box, marked = self.anchors[place]
-            if marked:
-                cell.set("cm", "1")
-                formula.set("t", "array")
-            if formula.get("t") == "array":
-                formula.set("ref", box_name(box))
-            if isinstance(value, CellError) and value.code not in _STORED_ERRORS:
-                formula.set("ca", "1")  # Excel calculates it on opening, and so shows the true error
-        if value is not None and not (self.values and value == ""):
-            store(cell, value, constant=self.values or self.sheet.pasted.get(place) is not None)
+    def _row(self, number: int, text: str) -> str:
+        head, updates, cells = text[: text.index(">")].removesuffix("/"), self.updates[number], {}
+        for whole, letters, digits, attributes, formula, _, _ in _WHOLE_CELL.findall(text):
+            if (column := column_number(letters)) not in updates:
+                cells[column] = whole
+            elif formula and not self._values and (number, column) not in self._sheet.pasted:
+                if (number, column) in self._tags:
+                    attributes, formula = self._edited(attributes, formula, (number, column))
+                attributes = _without(attributes, "t", "vm")
+                if type(value := updates[column]) is float:  # as most are
+                    stored = repr(value).removesuffix(".0")
+                    cells[column] = f'<c r="{letters}{digits}"{attributes}>{formula}<v>{stored}</v></c>'
+                else:
+                    cells[column] = cell_text(letters + digits, attributes, value, formula)
+            else:
+                if not self._values and _SHARED_TEXT.match(formula):
+                    self._check_unshared((number, column))
+                cells[column] = self._without_formula(number, column, _without(attributes, "t", "vm", "cm"))
+        if new := updates.keys() - cells.keys():
+            head = _SPANS.sub("", head)
+            self._added.append((number, min(new), number, max(new)))
+            cells |= {column: self._without_formula(number, column, self._style(head, column)) for column in new}
+            cells = dict(sorted(cells.items()))
+        return f"{head}>{''.join(cells.values())}</row>"
+
+    def _without_formula(self, row: int, column: int, attributes: str) -> str:
+        value = self.updates[row][column]
+        constant = self._values or self._sheet.pasted.get((row, column)) is not None
+        address = f"{column_letters(column)}{row}"
+        return cell_text(address, attributes, None if self._values and value == "" else value, constant=constant)
+
+    def _style(self, row: str, column: int) -> str:
+        """The format that an empty place has from its row or its column."""
+        own = attributes_of(row.partition('"')[2].partition('"')[2])
+        styles = (style for first, last, style in self._column_styles if first <= column <= last)
+        style = own.get("s") if own.get("customFormat") in ("1", "true") else next(styles, None)
+        return spelled({"s": style} if style else {})
+
+    def _edited(self, of_cell: str, element: str, place: tuple[int, int]) -> tuple[str, str]:
+        """The attributes of a cell, and its formula's element."""
+        own, text = formula_parts(element)
+        if place in self._sheet.rewritten:
+            text = encoded(escape(self._sheet.rewritten[place])).replace("&quot;", '"')
+            own = _without(own, "t", "si", "ref") if attributes_of(own).get("t") == "shared" else own
+        if place in self._marked:
+            of_cell = spelled({**attributes_of(of_cell), "cm": "1"})
+        own = spelled({**attributes_of(own), **self._tags[place]})
+        return of_cell, f"<f{own}>{text}</f>" if text else f"<f{own}/>"
 
     def _check_unshared(self, place: tuple[int, int]) -> None:
-        for (row, column), formula in self.sheet.formulas.items():
+        for (row, column), formula in self._sheet.formulas.items():
             if formula.shared and (row - formula.shift[0], column - formula.shift[1]) == place:
                 raise InputError(f"{formula.anchor} shares its formula with a cell that is changed. Change both.")
 
 
-def store(cell: Element, value: Scalar, constant: bool) -> None:
-    """Give a cell that has none its value: a `constant`, or the result of a formula."""
-    space = cell.tag.removesuffix("c")
-    if isinstance(value, str) and constant:
-        cell.set("t", "inlineStr")
-        holder = etree.SubElement(etree.SubElement(cell, f"{space}is"), f"{space}t")
-    else:
-        holder = etree.SubElement(cell, f"{space}v")
-        if not isinstance(value, float):
-            cell.set("t", "str" if isinstance(value, str) else "e" if isinstance(value, CellError) else "b")
-    holder.text = stored_text(value)
-    if holder.text != holder.text.strip():
-        holder.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
+@lru_cache(maxsize=4096)
+def _without(attributes: str, *names: str) -> str:
+    return spelled({name: value for name, value in attributes_of(attributes).items() if name not in names})
+
+
+def cell_text(address: str, attributes: str, value: Scalar, formula: str = "", *, constant: bool = False) -> str:
+    """A cell whose value is a `constant`, or the result of a formula."""
+    if value is None:
+        return f'<c r="{address}"{attributes}>{formula}</c>' if formula else f'<c r="{address}"{attributes}/>'
+    text = stored_text(value)
+    if isinstance(value, str):
+        space = ' xml:space="preserve"' * (text != text.strip())
+        kind, content = ("inlineStr", "<is><t{}>{}</t></is>") if constant else ("str", "<v{}>{}</v>")
+        return f'<c r="{address}"{attributes} t="{kind}">{formula}{content.format(space, encoded(text))}</c>'
+    kind = "" if isinstance(value, float) else ' t="e"' if isinstance(value, CellError) else ' t="b"'
+    return f'<c r="{address}"{attributes}{kind}>{formula}<v>{text}</v></c>'
 
 
 def stored_text(value: Scalar) -> str:

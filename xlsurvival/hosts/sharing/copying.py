@@ -9,7 +9,7 @@ from pathlib import Path
 
 from xlsurvival.core.errors import InputError
 from xlsurvival.functions import catalogue
-from xlsurvival.hosts.files.address import on_sheet
+from xlsurvival.hosts.files.address import on_sheet, parse_box
 from xlsurvival.hosts.files.editing import EditedCopy, check_same_kind
 from xlsurvival.hosts.files.links import formulas_in
 from xlsurvival.hosts.files.output import atomic_output
@@ -18,6 +18,7 @@ from xlsurvival.hosts.files.xlsx import Workbook, escape, unescape
 from xlsurvival.hosts.headless import Calculation, Problem
 from xlsurvival.hosts.headless.book import LoadedBook, load, name_key
 from xlsurvival.hosts.headless.interpreter import CallMade, Frame
+from xlsurvival.hosts.headless.new_sheet import free_name
 from xlsurvival.hosts.headless.save import with_results
 from xlsurvival.hosts.headless.shapes import Region
 from xlsurvival.hosts.headless.syntax import functions_in, plain_name
@@ -87,7 +88,7 @@ class _Sharing:
         book.watched = watched = {function.name for function in catalogue()} - theirs | lambdas
         self._calls_ours = cache(lambda text: bool(functions_in(text) & watched))
         self.calculation = Calculation(book)
-        self._values = FrozenValues(listing.free_name(file, "Frozen values"))
+        self._values = FrozenValues(free_name(file, "Frozen values"))
         self._rewriter = Rewriter(self.calculation, freeze, self._values)
         self._refusals: dict[str, list[str]] = {}
         self._frozen_cells: set[tuple[str, int, int]] = set()
@@ -100,7 +101,7 @@ class _Sharing:
         calculation, done.ties = prove(self.calculation, self._draft().packed(), self._values.sheet)
         copy = with_results(calculation, values=False, keep_room=True)
         if (doubts := list(self._doubts())) or done.frozen:
-            done.sheet = listing.free_name(copy.file, "Frozen calls" if done.frozen else "Warnings when shared")
+            done.sheet = free_name(copy.file, "Frozen calls" if done.frozen else "Warnings when shared")
             listing.add_list(copy, done.sheet, done.frozen, doubts, live=done.live > 0)
         return copy
 
@@ -182,3 +183,6 @@ class _Sharing:
         for problem in self.calculation.unevaluated if self.done.frozen else ():
             reason = f"It was not calculated again, so frozen values may rest on its stored one. {problem.reason}"
             yield replace(problem, reason=reason)
+        for problem in self.calculation.stale if self.done.frozen else ():
+            if (problem.sheet, *parse_box(problem.cell)[:2]) in self._frozen_cells:
+                yield replace(problem, reason=f"Its frozen value may be out of date. {problem.reason}")

@@ -14,6 +14,7 @@ from xlsurvival.hosts.headless.interpreter import ANYWHERE, CallMade, Frame, Int
 from xlsurvival.hosts.headless.library import apply
 from xlsurvival.hosts.headless.shapes import Contents, as_rows, flat
 from xlsurvival.hosts.headless.syntax import (
+    LINKED,
     Constant,
     FunctionCall,
     Name,
@@ -124,6 +125,8 @@ class Rewriter:
         """A cell's formula, or a name's if `frame` has a scope. `made` are the calls that calculating it made."""
         try:
             tree = self._run.tree(text)
+            if any(isinstance(part, Reference | Name) and "]" in (part.sheet or "") for part in _everything_in(tree)):
+                raise Unevaluable(LINKED)
         except Unevaluable as reason:
             raise Unshareable(
                 f"{reason} Give the xlsurvival function a cell of its own, with inputs in this workbook."

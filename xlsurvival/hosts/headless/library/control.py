@@ -5,10 +5,11 @@ from collections.abc import Callable
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Lambda, Value
+from xlsurvival.hosts.headless.operators import operator_for
 from xlsurvival.hosts.headless.shapes import Contents, Matrix, as_rows, lift, simplest
 from xlsurvival.hosts.headless.signatures import form
 from xlsurvival.hosts.headless.syntax import Constant, Name, Node, TablePart, plain_name
-from xlsurvival.hosts.headless.values import GAP, Failed, Unevaluable, compare, to_logical, to_number
+from xlsurvival.hosts.headless.values import GAP, Failed, Unevaluable, checked, to_logical, to_number
 
 GivenNode = Node | None
 
@@ -55,7 +56,11 @@ def _ifs(run: Interpreter, frame: Frame, test: GivenNode, then: GivenNode, *rest
 @form
 def _switch(run: Interpreter, frame: Frame, subject: GivenNode, *rest: GivenNode) -> Value:
     def pick(value: Scalar, *cases: Scalar) -> int:
-        return next((index for index, case in enumerate(cases) if compare(value, case) == 0), len(cases))
+        return next((index for index, case in enumerate(cases) if is_case(value, case)), len(cases))
+
+    def is_case(value: Scalar, case: Scalar) -> bool:
+        """Here a blank is not 0."""
+        return bool(checked(operator_for("=")(value, case))) and {type(value), type(case)} != {float, type(None)}
 
     default = rest[-1] if len(rest) % 2 else Constant(CellError("#N/A", "No case of SWITCH matches."))
     return _branch(

@@ -27,7 +27,12 @@ _SHAPES = _by_name(
         (1, 2): "BINOM.DIST BINOMDIST BETA.DIST BETA.INV",
     }
 )
-_WHOLE = _by_name({(1, 3, 4): "CUMIPMT CUMPRINC", (0, 1): "DAYS360", (1,): "LARGE"})
+_WHOLE = _by_name({(1, 3, 4): "CUMIPMT CUMPRINC", (1,): "LARGE"})
+# Those that came from the Analysis ToolPak.
+TAKE_NO_BOOLEAN = frozenset(
+    {"EDATE", "EOMONTH", "YEARFRAC", "WEEKNUM", "NETWORKDAYS", "WORKDAY", "MROUND", "QUOTIENT", "ISEVEN", "ISODD"}
+    | {"EFFECT", "NOMINAL", "CUMIPMT", "CUMPRINC", "ERF", "ERFC", "XNPV", "XIRR", "RANDBETWEEN"}
+)
 
 
 def guarded(name: str, operands: list[Any]) -> list[Any]:

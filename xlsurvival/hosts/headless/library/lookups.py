@@ -1,30 +1,16 @@
 """MATCH, VLOOKUP and their kin."""
 
-import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
-from xlsurvival.hosts.headless.series import Vector
-from xlsurvival.hosts.headless.shapes import part, shape
+from xlsurvival.hosts.headless.series import Vector, has_wildcard
+from xlsurvival.hosts.headless.shapes import Matrix, Region, part, shape
 from xlsurvival.hosts.headless.signatures import own
 from xlsurvival.hosts.headless.values import Failed, Unevaluable, identity, order, to_text
-
-
-def wildcard(text: str) -> re.Pattern[str]:
-    """Text with ?, * and ~ as a pattern for text in lower case. Atomic groups keep many stars from being slow."""
-    pieces = [""]
-    for token in re.findall(r"~.|[^~]", text.lower(), re.DOTALL):
-        if token == "*":
-            pieces.append("")
-        else:
-            pieces[-1] += "." if token == "?" else re.escape(token[-1])
-    middle = "".join(f"(?>.*?{piece})" for piece in pieces[1:-1])
-    return re.compile(pieces[0] + middle + (f".*{pieces[-1]}" if pieces[1:] else ""), re.DOTALL)
 
 
 def _missing(wanted: Scalar) -> Failed:
@@ -32,44 +18,70 @@ def _missing(wanted: Scalar) -> Failed:
     return Failed("#N/A", f"The look-up does not find {shown}.")
 
 
-def _exact(series: Vector, wanted: Scalar, wildcards: bool, backwards: bool = False) -> int | None:
-    if wildcards and isinstance(wanted, str) and re.search("[*?~]", wanted):
-        pattern = wildcard(wanted)
-        matches = (where for key, where in series.places.items() if isinstance(key, str) and pattern.fullmatch(key))
-        places = [place for where in matches for place in where]
-        return (max if backwards else min)(places, default=None)
-    places = series.places.get(identity(wanted), [])
-    return places[-backwards] if places else None
-
-
-def _match(series: Vector, wanted: Scalar, kind: float) -> int:
-    """The place of `wanted` (kind 0), or of the last value not above it (1) or not below it (-1)."""
-    found = _exact(series, wanted, not kind) if kind <= 0 and wanted is not None else None
-    if kind and found is None and isinstance(wanted, float | str | bool):
-        places, keys, ascending = series.of_type(type(wanted))
-        key = wanted if isinstance(wanted, float) else order(wanted)
-        if kind > 0 and ascending:
-            count = bisect_right(keys, key)
+def _exact(
+    run: Interpreter, line: Region | Matrix, wanted: Scalar, wildcards: bool, backwards: bool = False
+) -> int | None:
+    """The first or the last place, from 0, of `wanted` in one row or column."""
+    if isinstance(line, Region):
+        slabs = run.indexes.slabs([run.grid.in_use(line, 1)])
+        pieces = [(slab.vectors[0], start, stop, slab.top - line.top) for slab, start, stop in slabs]
+    else:
+        pieces = [(series := run.series(line), 0, len(series.cells), 0)]
+    for series, start, stop, offset in pieces[::-1] if backwards else pieces:
+        if wildcards and isinstance(wanted, str) and has_wildcard(wanted):
+            places = sorted(place for places in series.matching(wanted) for place in places)
         else:
-            passed = [other <= key if kind > 0 else other >= key for other in keys]
-            count = sum(passed)
-            if not all(passed[:count]):  # the answer would depend on the very path of Excel's binary search
-                raise Unevaluable("It seeks an approximate match among values that are not sorted.")
-        found = places[count - 1] if count else None
+            places = series.places.get(identity(wanted), [])
+        if (first := bisect_left(places, start)) < (last := bisect_left(places, stop)):
+            return places[last - 1 if backwards else first] + offset
+    return None
+
+
+def _nearest(series: Vector, wanted: float | str | bool, upward: bool) -> int | None:
+    """The last place whose value is not above `wanted` among values that run `upward`, or else not below it."""
+    places, keys, ascending, descending, _ = series.of_type(type(wanted))
+    key: Any = wanted if isinstance(wanted, float) else order(wanted)
+    if upward and ascending:
+        count = bisect_right(keys, key)
+    elif not upward and (descending or keys[0] < key):  # Excel stops at the first that is less
+        count = bisect_left(keys, True, key=lambda other: other <= key) if descending else 0
+        count += keys[count : count + 1] == [key]
+    else:
+        passed = [other <= key if upward else other > key for other in keys]
+        count = passed.index(False) if False in passed else len(passed)
+        if not upward and keys[count : count + 1] == [key]:
+            count += 1
+        elif any(passed[count:]) or (not upward and key in keys):
+            # The answer would depend on the very path of Excel's search.
+            raise Unevaluable("It seeks an approximate match among values that are not sorted.")
+    return places[count - 1] if count else None
+
+
+def _match(run: Interpreter, line: Region | Matrix, wanted: Any, kind: float) -> int:
+    """The place of `wanted` (kind 0), or of the last value not above it (1) or not below it (-1), where a blank is 0."""
+    if kind:
+        found = _nearest(run.series(line), 0.0 if wanted is None else wanted, kind > 0)
+    else:
+        found = None if wanted is None else _exact(run, line, wanted, True)
     if found is None:
         raise _missing(wanted)
     return found
 
 
-def _vector(run: Interpreter, value: Value) -> Vector:
+def _line(run: Interpreter, value: Value) -> Region | Matrix:
     if min(shape(table := run.table(value))) > 1:
         raise Failed("#N/A", "A look-up needs one row or one column to search.")
-    return run.series(table)
+    return table
+
+
+def _cell(run: Interpreter, table: Region | Matrix, row: int, column: int) -> Scalar:
+    found = part(table, row, column)
+    return run.grid.cell(found) if isinstance(found, Region) else found[0][0]
 
 
 @own("MATCH", "vrn")
 def _match_function(run: Interpreter, wanted: Scalar, array: Value, kind: float = 1) -> float:
-    return _match(_vector(run, array), wanted, kind) + 1.0
+    return _match(run, _line(run, array), wanted, kind) + 1.0
 
 
 def _table_lookup(
@@ -78,8 +90,8 @@ def _table_lookup(
     table, line = run.table(array), int(index)
     if not 1 <= line <= shape(table)[not across]:
         raise Failed("#REF!" if line > 0 else "#VALUE!", f"The table of the look-up has no row or column {line}.")
-    place = _match(run.series(part(table, 1, 0) if across else part(table, 0, 1)), wanted, near) + 1
-    return run.rows(part(table, line, place) if across else part(table, place, line))[0][0]
+    place = _match(run, part(table, 1, 0) if across else part(table, 0, 1), wanted, near) + 1
+    return _cell(run, table, line, place) if across else _cell(run, table, place, line)
 
 
 own("VLOOKUP", "vrnl")(partial(_table_lookup, False))
@@ -91,38 +103,39 @@ def _lookup(run: Interpreter, wanted: Scalar, array: Value, results: Value = Non
     height, width = shape(table := run.table(array))
     if results is None:
         return _table_lookup(width > height, run, wanted, table, min(height, width))
-    place, answers = _match(_vector(run, table), wanted, 1) + 1, run.table(results)
+    place = _match(run, part(table, 1, 0) if width > height else part(table, 0, 1), wanted, 1) + 1
+    answers = run.table(results)
     if min(shape(answers)) > 1 or max(shape(answers)) < place:
         raise Unevaluable("It gives LOOKUP results of another shape than the values searched.")
-    return run.rows(part(answers, 1, place) if shape(answers)[0] == 1 else part(answers, place, 1))[0][0]
+    return _cell(run, answers, 1, place) if shape(answers)[0] == 1 else _cell(run, answers, place, 1)
 
 
-def _search(series: Vector, wanted: Scalar, kind: float, direction: float | None) -> int | None:
+def _search(
+    run: Interpreter, line: Region | Matrix, wanted: Scalar, kind: float, direction: float | None
+) -> int | None:
     """As XMATCH, from 0."""
     if kind == 3:
         raise Unevaluable("It looks up a regular expression.")
     if kind not in (-1, 0, 1, 2) or direction not in (None, -2, -1, 1, 2):
         raise Failed("#VALUE!", "The look-up is given an unknown match mode or search mode.")
     if direction in (-2, 2):  # a binary search gives what a full one does only if the values strictly rise, or fall
-        keys = series.of_type(type(wanted))[1] if wanted is not None else []
-        if kind == 2 or not all(one < other for one, other in pairwise(keys if direction == 2 else keys[::-1])):
+        *_, ascending, descending, repeats = run.series(line).of_type(object if wanted is None else type(wanted))
+        if kind == 2 or repeats or not (ascending if direction == 2 else descending):
             raise Unevaluable("It makes a binary search among values that repeat or are not sorted.")
-    found = _exact(series, wanted, kind == 2, direction == -1)
+    found = _exact(run, line, wanted, kind == 2, direction == -1)
     if found is None and abs(kind) == 1 and isinstance(wanted, float | str | bool):
-        places, keys, _ = series.of_type(type(wanted))
-        key = wanted if isinstance(wanted, float) else order(wanted)
-        beyond = [other for other in keys if (other > key) == (kind > 0)]
-        if beyond:
-            nearest = series.cells[places[keys.index(min(beyond) if kind > 0 else max(beyond))]]
-            return _exact(series, nearest, False, direction == -1)
-        if any(not isinstance(cell, type(wanted) | CellError | None) for cell in series.cells):
+        keys, cells = (series := run.series(line)).in_order(type(wanted))
+        place = bisect_right(keys, wanted if isinstance(wanted, float) else order(wanted)) - (kind < 0)
+        if 0 <= place < len(keys):
+            return _exact(run, line, cells[place], False, direction == -1)
+        if not series.types <= {type(wanted), CellError, type(None)}:
             raise Unevaluable("It seeks the next larger or smaller value among numbers mixed with text.")
     return found
 
 
 @own("XMATCH", "vanN")
 def _xmatch(run: Interpreter, wanted: Scalar, array: Value, kind: float = 0, direction: float | None = None) -> float:
-    if (place := _search(_vector(run, array), wanted, kind, direction)) is None:
+    if (place := _search(run, _line(run, array), wanted, kind, direction)) is None:
         raise _missing(wanted)
     return place + 1.0
 
@@ -135,7 +148,7 @@ def _xlookup(
     down = width == 1 and height == shape(answers)[0]
     if not down and (height, width) != (1, shape(answers)[1]):
         raise Failed("#VALUE!", "The arrays of XLOOKUP differ in size.")
-    place = _search(run.series(keys), wanted, kind, rest[0] if rest else None)
+    place = _search(run, keys, wanted, kind, rest[0] if rest else None)
     if place is None and otherwise is None:
         raise _missing(wanted)
     return otherwise if place is None else part(answers, place + 1, 0) if down else part(answers, 0, place + 1)

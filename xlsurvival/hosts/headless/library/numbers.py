@@ -1,4 +1,4 @@
-"""Tests, roundings, sums of products and regressions."""
+"""Tests, functions of one number, and regressions."""
 
 import math
 import operator
@@ -15,15 +15,17 @@ from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
 from xlsurvival.hosts.headless.library.guards import guarded
+from xlsurvival.hosts.headless.operators import operator_for
 from xlsurvival.hosts.headless.shapes import Contents, Matrix, check_size, flat
 from xlsurvival.hosts.headless.signatures import own
-from xlsurvival.hosts.headless.values import GAP, Failed, checked, operate
+from xlsurvival.hosts.headless.values import GAP, Failed, checked
 
 own("NA", "")(lambda run: GAP)
 own("RAND", "")(lambda run: random.random())
 own("NOT", "l")(lambda run, cell: not cell)
 own("N", "v")(lambda run, cell: float(cell) if isinstance(cell, float | bool) else 0.0)
-own("POWER", "nn")(lambda run, base, exponent: operate("^", False, False, base, exponent))
+own("POWER", "nn")(lambda run, base, exponent: operator_for("^")(base, exponent))
+own("ABS", "n")(lambda run, number: abs(number))
 own("ISBLANK", "e")(lambda run, cell: cell is None)
 own("ISNUMBER", "e")(lambda run, cell: isinstance(cell, float))
 own("ISTEXT", "e")(lambda run, cell: isinstance(cell, str))
@@ -48,12 +50,15 @@ def _randbetween(run: Interpreter, low: float, high: float) -> Scalar:
     return float(random.randint(first, max(first, last))) if low <= high else no_answer("RANDBETWEEN")
 
 
-@own("GAMMA", "n")
-def _gamma(run: Interpreter, number: float) -> Scalar:
+def _of_one(name: str, function: Callable[[float], float], run: Interpreter, number: float) -> Scalar:
     try:
-        return math.gamma(number)
+        return function(number) + 0.0
     except (ValueError, OverflowError):
-        return no_answer("GAMMA")
+        return no_answer(name)
+
+
+for _name, _function in {"GAMMA": math.gamma, "SQRT": math.sqrt, "EXP": math.exp, "LN": math.log}.items():
+    own(_name, "n")(partial(_of_one, _name, _function))
 
 
 @own("BETA.DIST", "nnnlnN")
@@ -63,51 +68,6 @@ def _beta(run: Interpreter, x: float, alpha: float, beta: float, cumulative: boo
         return float(special.betainc(alpha, beta, x))
     operands = [x, alpha, beta, cumulative, *(1.0 if bound is None else bound for bound in bounds)]
     return run.engine.apply("BETA.DIST", guarded("BETA.DIST", operands))
-
-
-def _multiple(name: str, rounding: Callable[[float], int], number: float, step: float) -> Scalar:
-    """A multiple of `step`. The quotient counts to 15 digits, or 0.3 would hold 0.1 only twice."""
-    if step == 0:
-        return CellError("#DIV/0!", "FLOOR has a step of zero.") if name == "FLOOR" and number else 0.0
-    if step < 0 < number or not math.isfinite(quotient := float(f"{number / step:.15g}")):
-        return no_answer(name)
-    return finite(name, float(f"{rounding(quotient) * step:.15g}"))
-
-
-def _either_way(
-    name: str, rounding: Callable[[float], int], run: Interpreter, number: float, step: Any = None, mode: float = 0
-) -> Scalar:
-    size = 1.0 if step is None else abs(step)
-    return _multiple(name, rounding, number, -size if mode and number < 0 else size)
-
-
-own("CEILING", "nn")(lambda run, number, step: _multiple("CEILING", math.ceil, number, step))
-own("FLOOR", "nn")(lambda run, number, step: _multiple("FLOOR", math.floor, number, step))
-own("CEILING.MATH", "nNn")(partial(_either_way, "CEILING.MATH", math.ceil))
-own("FLOOR.MATH", "nNn")(partial(_either_way, "FLOOR.MATH", math.floor))
-
-
-def _aligned(run: Interpreter, name: str, arrays: tuple[Value, ...]) -> list[list[float]]:
-    """The elements that stand in the same place, where all of them are numbers."""
-    tables = [run.rows(array) for array in arrays]
-    if len({(len(rows), len(rows[0])) if name == "SUMPRODUCT" else len(rows) * len(rows[0]) for rows in tables}) > 1:
-        raise Failed("#VALUE!" if name == "SUMPRODUCT" else "#N/A", f"The arrays of {name} differ in size.")
-    places: Any = zip(*(map(checked, flat(rows)) for rows in tables), strict=True)
-    return [cells for cells in places if all(type(cell) is float for cell in cells)]
-
-
-@own("SUMPRODUCT", "|a")
-def _sumproduct(run: Interpreter, first: Value, *others: Value) -> Scalar:
-    return finite("SUMPRODUCT", sum(map(math.prod, _aligned(run, "SUMPRODUCT", (first, *others)))))
-
-
-def _sum_of_pairs(name: str, term: Callable[[float, float], float], run: Interpreter, x: Value, y: Value) -> Scalar:
-    return finite(name, sum(term(*pair) for pair in _aligned(run, name, (x, y))))
-
-
-own("SUMXMY2", "aa")(partial(_sum_of_pairs, "SUMXMY2", lambda x, y: (x - y) * (x - y)))
-own("SUMX2MY2", "aa")(partial(_sum_of_pairs, "SUMX2MY2", lambda x, y: x * x - y * y))
-own("SUMX2PY2", "aa")(partial(_sum_of_pairs, "SUMX2PY2", lambda x, y: x * x + y * y))
 
 
 def matrix(run: Interpreter, name: str, value: Value) -> list[list[Any]]:

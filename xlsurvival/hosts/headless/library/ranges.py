@@ -1,6 +1,8 @@
 """The functions that deal in references rather than in values."""
 
+import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from xlsurvival import CellError
@@ -8,11 +10,13 @@ from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import filled
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Value
+from xlsurvival.hosts.headless.library.aggregates import DIGESTED, from_digest
 from xlsurvival.hosts.headless.library.control import GivenNode
-from xlsurvival.hosts.headless.references import Regions, intersect
-from xlsurvival.hosts.headless.shapes import Region, as_rows, lift, part, shape, simplest
+from xlsurvival.hosts.headless.references import RegionArray, Regions, unlinked
+from xlsurvival.hosts.headless.shapes import Contents, Matrix, Region, as_rows, lift, part, shape, simplest
 from xlsurvival.hosts.headless.signatures import form
-from xlsurvival.hosts.headless.syntax import Constant, FunctionCall, Name, Reference, TablePart, parse
+from xlsurvival.hosts.headless.syntax import LINKED, Constant, FunctionCall, Name, Reference, TablePart, parse
+from xlsurvival.hosts.headless.totals import merged
 from xlsurvival.hosts.headless.values import Failed, Unevaluable, to_logical, to_number, to_text
 
 _TRUE = Constant(True)
@@ -23,7 +27,11 @@ _AGGREGATES = (
 
 
 def _area(run: Interpreter, frame: Frame, node: GivenNode) -> Region:
-    value = run.evaluate(node, frame)
+    area: Region = _one_range(run.evaluate(node, frame))
+    return area
+
+
+def _one_range(value: Value) -> Any:
     if isinstance(value, Region):
         return value
     if isinstance(value, CellError):
@@ -49,66 +57,83 @@ def _index(run: Interpreter, frame: Frame, array: GivenNode, row: GivenNode, *re
     if isinstance(source, Regions) or len(rest) > 1:
         raise Unevaluable("It uses INDEX on several ranges at once.")
     table = run.table(source)
+    return _each(run, frame, partial(indexed, table, bool(rest)), row, *rest)
+
+
+def indexed(table: Region | Matrix, has_column: bool, down: int | None, across: int | None = None) -> Value:
+    """What INDEX gives for a row and a column, either of which may be left out."""
     height, width = shape(table)
-
-    def pick(down: int | None, across: int | None = None) -> Value:
-        if not rest and height == 1:
-            down, across = 1, down
-        elif not rest and width > 1 and isinstance(table, Region) and down:
-            raise Failed("#REF!", "INDEX needs a column as well as a row.")
-        down, across = down or 0, across or 0
-        if not (0 <= down <= height and 0 <= across <= width):
-            code = "#VALUE!" if min(down, across) < 0 else "#REF!"
-            raise Failed(code, f"INDEX reaches outside its {height:,} rows and {width:,} columns.")
-        found = part(table, down, across)
-        return found if isinstance(found, Region) else simplest(found)
-
-    return _each(run, frame, pick, row, *rest)
+    if not has_column and height == 1:
+        down, across = 1, down
+    elif not has_column and width > 1 and isinstance(table, Region) and down:
+        raise Failed("#REF!", "INDEX needs a column as well as a row.")
+    down, across = down or 0, across or 0
+    if not (0 <= down <= height and 0 <= across <= width):
+        code = "#VALUE!" if min(down, across) < 0 else "#REF!"
+        raise Failed(code, f"INDEX reaches outside its {height:,} rows and {width:,} columns.")
+    found = part(table, down, across)
+    return found if isinstance(found, Region) else simplest(found)
 
 
 @form
 def _offset(
     run: Interpreter, frame: Frame, start: GivenNode, down: GivenNode, across: GivenNode, *size: GivenNode
 ) -> Value:
-    base = _area(run, frame, start)
-    numbers = [simplest(run.cells(node, frame)) for node in (down, across, *size)]
-    if len(size) > 2 or any(isinstance(number, list) for number in numbers):
-        raise Unevaluable("It gives OFFSET arrays, or too many arguments.")
-    rows, columns, *given = (int(to_number(as_rows(number)[0][0])) for number in numbers)
-    height, width = (given[axis] if axis < len(size) and size[axis] else base.shape[axis] for axis in (0, 1))
-    top, left = base.top + rows + min(height + 1, 0), base.left + columns + min(width + 1, 0)
-    area = base._replace(top=top, left=left).resized(abs(height), abs(width))
-    if area.overlap((1, 1, LAST_ROW, LAST_COLUMN)) != area:
-        raise Failed("#REF!", "OFFSET gives a range that is empty or runs off the sheet.")
-    return area
+    base = unlinked(_area(run, frame, start))
+    if len(size) > 2:
+        raise Unevaluable("It gives OFFSET too many arguments.")
+
+    def moved(*cells: Scalar) -> Region:
+        rows, columns, *given = (int(to_number(cell)) for cell in cells)
+        height, width = (given[axis] if axis < len(size) and size[axis] else base.shape[axis] for axis in (0, 1))
+        top, left = base.top + rows + min(height + 1, 0), base.left + columns + min(width + 1, 0)
+        area = base._replace(top=top, left=left).resized(abs(height), abs(width))
+        if area.overlap((1, 1, LAST_ROW, LAST_COLUMN)) != area:
+            raise Failed("#REF!", "OFFSET gives a range that is empty or runs off the sheet.")
+        return area
+
+    return _ranges(moved, [run.cells(node, frame) for node in (down, across, *size)])
+
+
+def _ranges(find: Callable[..., Any], arguments: list[Contents]) -> Value:
+    """One range, or one for each element of the arguments."""
+    found = lift(find, list(map(simplest, arguments)))
+    return RegionArray(found) if isinstance(found, list) else found
 
 
 @form
 def _indirect(run: Interpreter, frame: Frame, address: GivenNode, style: GivenNode = _TRUE) -> Value:
-    text = simplest(run.cells(address, frame))
-    if isinstance(text, list) or not to_logical(as_rows(run.cells(style, frame))[0][0]):
-        raise Unevaluable("It gives INDIRECT an array, or an address in R1C1 style.")
-    text = to_text(text)
-    try:
-        node = parse(text)
-    except Unevaluable:
-        if "[" in text:
-            raise
-        node = Constant(None)
-    usable = isinstance(node, Reference | Name | TablePart) or (isinstance(node, FunctionCall) and text.endswith("#"))
-    area = run.evaluate(node, frame._replace(shift=(0, 0), scope=None)) if usable else None
-    return area if isinstance(area, Region) else CellError("#REF!", f'INDIRECT finds no range "{text[:40]}".')
+    def named(cell: Scalar) -> Region:
+        text = to_text(cell)
+        if re.match(r"'?[^[]*\[[^]]+\][^]]*!", text):
+            raise Unevaluable(LINKED)
+        try:
+            node = parse(text)
+        except Unevaluable:
+            node = Constant(None)
+        usable = isinstance(node, Reference | Name | TablePart) or (
+            isinstance(node, FunctionCall) and text.endswith("#")
+        )
+        area = run.evaluate(node, frame._replace(shift=(0, 0), scope=None)) if usable else None
+        if not isinstance(area, Region):
+            raise Failed("#REF!", f'INDIRECT finds no range "{text[:40]}".')
+        return area
+
+    texts = run.cells(address, frame)
+    if not to_logical(as_rows(run.cells(style, frame))[0][0]):
+        raise Unevaluable("It gives INDIRECT an address in R1C1 style.")
+    return _ranges(named, [texts])
 
 
 @form
 def _single(run: Interpreter, frame: Frame, node: GivenNode) -> Value:
     value = run.evaluate(node, frame._replace(mode="array"))
-    return intersect(value, frame.cell) if isinstance(value, Region) else run.rows(value)[0][0]
+    return run.intersect(value, frame) if isinstance(value, Region) else run.rows(value)[0][0]
 
 
 @form
 def _anchorarray(run: Interpreter, frame: Frame, node: GivenNode) -> Value:
-    anchor = _area(run, frame, node).resized(1, 1)
+    anchor = unlinked(_area(run, frame, node)).resized(1, 1)
     value = run.grid.cell(anchor)
     if isinstance(value, CellError) and value.code == "#SPILL!":
         return CellError("#REF!", f"The spill of {anchor} is blocked.")
@@ -118,6 +143,7 @@ def _anchorarray(run: Interpreter, frame: Frame, node: GivenNode) -> Value:
 
 
 def _numbers(run: Interpreter, frame: Frame, node: GivenNode, axis: int) -> list[Scalar]:
+    run.placed += not node
     area = _area(run, frame, node) if node else frame.cell
     box = area.box if frame.mode == "plain" else run.trim(area).box
     last = box[axis] if frame.mode == "plain" else box[axis + 2]
@@ -152,8 +178,7 @@ def _isref(run: Interpreter, frame: Frame, node: GivenNode) -> Value:
 
 def _visible(run: Interpreter, area: Region, hidden: bool, nested: bool) -> list[Scalar]:
     """The values of an area, with or without those in `hidden` rows and those of `nested` subtotals."""
-    run.grid.require(area)
-    sheet, columns = run.book.sheets[area.sheet], run.grid.columns[area.sheet]
+    sheet, columns = run.book.sheets[unlinked(area).sheet], run.grid.columns[area.sheet]
     return [
         columns[column][row]
         for row, column in filled(columns, area)
@@ -178,8 +203,19 @@ def _subtotal(run: Interpreter, frame: Frame, function: GivenNode, first: GivenN
     number = _whole(run, frame, function)
     if number not in range(1, 12) and number not in range(101, 112):
         raise Failed("#VALUE!", f"SUBTOTAL has no function {number}.")
-    cells = [cell for node in (first, *rest) for cell in _visible(run, _area(run, frame, node), number < 100, False)]
-    return run.engine.apply(_AGGREGATES[number % 100 - 1], [[cells or [None]]])
+    name, view = _AGGREGATES[number % 100 - 1], partial(_visible, run, hidden=number < 100, nested=False)
+
+    def total(*areas: Any) -> Scalar:
+        for area in areas:
+            run.grid.require(_one_range(area))
+        if name in DIGESTED:
+            return from_digest(
+                name, merged(run.indexes.digest(area, view, ("visible", number < 100)) for area in areas)
+            )
+        return as_rows(run.engine.apply(name, [[[cell for area in areas for cell in view(area)] or [None]]]))[0][0]
+
+    values = [run.evaluate(node, frame) for node in (first, *rest)]
+    return lift(total, [value.rows if isinstance(value, RegionArray) else _one_range(value) for value in values])
 
 
 @form
@@ -191,6 +227,7 @@ def _aggregate(run: Interpreter, frame: Frame, function: GivenNode, options: Giv
     for node in data[:1] if number > 13 else data:
         value = run.evaluate(node, frame.forced()) if number > 13 else _area(run, frame, node)
         if isinstance(value, Region):
+            run.grid.require(value)
             cells += _visible(run, value, not option & 1, option > 3)
         else:
             cells += [cell for row in run.rows(value) for cell in row]

@@ -8,16 +8,20 @@ from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, column_letters, on_sheet
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
-from xlsurvival.hosts.headless.library.lookups import wildcard
+from xlsurvival.hosts.headless.operators import joined
+from xlsurvival.hosts.headless.series import wildcard
 from xlsurvival.hosts.headless.shapes import Contents, flat
 from xlsurvival.hosts.headless.signatures import own
-from xlsurvival.hosts.headless.values import Failed, Unevaluable, operate, to_number, to_text
+from xlsurvival.hosts.headless.values import Failed, Unevaluable, to_number, to_text
 
 _LITERALS = r'(?:"[^";]*"|[-+$() ])*'
 _SECTION = rf"{_LITERALS}(?:(?:#,##|#)?[#0]?0*(?<=[#0])(?:\.[#0]+)?,{{0,2}}%?{_LITERALS})?"
 _TRUSTED_FORMAT = re.compile(
     rf"(?=.){_SECTION}(?:;{_SECTION}){{0,2}}|(?i:(?:y{{2}}|y{{4}}|m{{1,4}}|d{{1,4}}|hh?:mm(?::ss)?)(?:[-/., ]+|$))+"
 )
+_QUOTED = re.compile(r'"[^"]*"|[\\_*].')
+_SECTIONS = re.compile(rf'((?:{_QUOTED.pattern}|[^;"\\_*])*+);')
+_FOR_TEXT = re.compile(r"""(?:"[^"]*"|[\\_].|[-@$+():^'{}<>=!&~ ])*""")
 
 own("T", "v")(lambda run, cell: cell if isinstance(cell, str) else "")
 own("UPPER", "t")(lambda run, text: "".join(one if len(one.upper()) > 1 else one.upper() for one in text))
@@ -64,7 +68,7 @@ def _textjoin(run: Interpreter, delimiter: Value, skip_empty: bool | None, *valu
     texts = texts if skip_empty is False else list(filter(None, texts))
     marks = cycle(map(to_text, flat(run.rows(delimiter))))
     rest = "".join(mark + text for mark, text in zip(marks, texts[1:], strict=False))
-    return operate("&", False, False, "".join(texts[:1]), rest)
+    return joined("".join(texts[:1]), rest)
 
 
 @own("CONCAT", "|r")
@@ -75,12 +79,17 @@ def _concat(run: Interpreter, *values: Value) -> Scalar:
 @own("TEXT", "vt")
 def text(run: Interpreter, cell: Scalar, code: str) -> Contents:
     """The engine is trusted with the usual formats only. With another, it gives the number as it is."""
-    if isinstance(cell, bool) or (code in ("@", "General") and (isinstance(cell, str) or len(to_text(cell)) <= 11)):
+    if code in ("@", "General") and (isinstance(cell, str) or len(to_text(cell)) <= 11):
         return to_text(cell)
+    sections = _SECTIONS.findall(code + ";")
+    for_text = sections.pop() if len(sections) == 4 or "@" in _QUOTED.sub("", "".join(sections[-1:])) else None
     try:
-        number = to_number(cell, run.book.date1904)
+        number = None if isinstance(cell, bool) else to_number(cell, run.book.date1904)
     except Failed:
-        return cell
+        number = None
+    if number is None:
+        return to_text(cell) if for_text is None else _as_text(for_text, to_text(cell))
+    code = ";".join(sections) if for_text is not None and sections else code
     if scientific := re.fullmatch(r"0(?:\.(0+))?E\+(0+)", code):
         places = len(scientific[1] or "")
         rounded = Context(prec=places + 1, rounding=ROUND_HALF_UP).create_decimal(f"{number:.15g}")
@@ -88,7 +97,25 @@ def text(run: Interpreter, cell: Scalar, code: str) -> Contents:
         return f"{mantissa}E{int(exponent):+0{len(scientific[2]) + 1}}"
     if len(code) > 60 or not _TRUSTED_FORMAT.fullmatch(code):
         raise Unevaluable(f'The engine does not have the number format "{code}".')
+    if mixed := re.fullmatch(r"([#0,]*)\.([#0]*#0[#0]*)", code):
+        # A # among zeros drops out on its own, if no digit but 0 is left from there on.
+        whole, _, digits = str(run.engine.apply("TEXT", [number, f"{mixed[1]}.{'0' * len(mixed[2])}"])).partition(".")
+        kept = digits.rstrip("0")
+        return f"{whole}.{kept}{mixed[2][len(kept) :].replace('#', '')}"
+    if re.search(r"\.[#0]*#0", code):
+        raise Unevaluable(f'The engine does not have the number format "{code}".')
     return run.engine.apply("TEXT", [number, code])
+
+
+def _as_text(section: str, words: str) -> str:
+    """Text in the last section of a format, where @ stands for it."""
+    if not _FOR_TEXT.fullmatch(section):
+        raise Unevaluable(f'The engine does not have the format "{section}" for text.')
+    return re.sub(
+        r'"([^"]*)"|\\(.)|(_.)|@',
+        lambda part: " " if part[3] else words if part[0] == "@" else part[1] or part[2] or "",
+        section,
+    )
 
 
 @own("ADDRESS", "nnNLT")
