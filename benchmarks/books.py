@@ -1,5 +1,7 @@
 """Generated workbooks for timing `recalc`: a usual depreciation book, and one for each pattern that could be slow."""
 
+import re
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,7 @@ import xlsxwriter
 VINTAGES, STUDY_YEAR = 100, 2024
 TYPES = ("L1", "S1", "R2", "R3", "R1.5")
 _KINDS = "Addition", "Retirement"
+_SHEET = "xl/worksheets/sheet1.xml"
 
 # {r} is the row. The account is in A, the vintage in B, and its surviving cost in C.
 _SCHEDULE = {
@@ -75,7 +78,7 @@ def depreciation_book(
     return path
 
 
-# Each row has a key in A, a group in B, an amount in C and a label in D. {p} is the row above, {s} below, and {n} the last.
+# Columns A to D hold a key, a group, an amount and a label. {p} is the row above, {s} that below, and {n} the last.
 PATTERNS = {
     "running totals": ["=SUM($C$2:C{r})", "=AVERAGE(C{r}:$C${n})", "=MAX($C$2:C{r})"],
     "running totals by group": ["=SUMIF($B$2:B{r},B{r},$C$2:C{r})", "=COUNTIF($D$2:D{r},D{r})"],
@@ -105,4 +108,23 @@ def pattern_book(path: Path, formulas: list[str], rows: int) -> Path:
         for row, amount in enumerate(amounts, 2):
             texts = (text.format(r=row, p=row - 1, s=row + 1, n=rows + 1) for text in formulas)
             sheet.write_row(row - 1, 0, [row * 3, row % 20, amount, f"Item {row // 3}", *texts])
+    return path
+
+
+def with_shared_formulas(path: Path) -> Path:
+    """A pattern's book as Excel saves it, where only the first cell of each column has the formula's text."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    last = parts[_SHEET].count("<row ")
+
+    def shared(cell: re.Match[str]) -> str:
+        number = f't="shared" si="{ord(cell[2])}"'
+        return cell[1] + (
+            f'<f {number} ref="{cell[2]}2:{cell[2]}{last}">{cell[4]}</f>' if cell[3] == "2" else f"<f {number}/>"
+        )
+
+    parts[_SHEET] = re.sub(r'(<c r="([A-Z])(\d+)">)<f>([^<]*)</f>', shared, parts[_SHEET])
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
     return path

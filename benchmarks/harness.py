@@ -3,9 +3,11 @@
 A benchmark is a module of this folder with a function `run()` that yields `Row`s.
 """
 
+import subprocess
+import sys
 import time
 import tracemalloc
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -17,6 +19,12 @@ Job: TypeAlias = Callable[[], Any]
 
 _SAMPLE_SECONDS = 0.02
 _FEWEST_SAMPLES, _MOST_SAMPLES = 3, 15
+# A process inherits its parent's peak, which other benchmarks have raised. So a small one starts the command.
+_MEASURED = """
+import os, subprocess, sys
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:]).pid, 0)
+print(status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -75,6 +83,14 @@ def peak_bytes(job: Job) -> int:
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
+
+
+def run_measured(command: Sequence[str]) -> tuple[str, float, int]:
+    """What a command prints, or "" if it fails; its processor time; and the peak bytes of its largest process."""
+    printed = subprocess.run([sys.executable, "-c", _MEASURED, *command], capture_output=True, text=True).stdout
+    output, _, last = printed.rstrip().rpartition("\n")
+    status, seconds, most = last.split()
+    return output if status == "0" else "", float(seconds), int(most) * (1 if sys.platform == "darwin" else 1024)
 
 
 def close(rtol: float) -> Callable[[Any, Any], bool]:

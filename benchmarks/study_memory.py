@@ -1,6 +1,5 @@
 """The peak memory of `xlsurvival study` on a ledger of 10 million rows."""
 
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -8,17 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Row, duration
+from benchmarks.harness import Row, duration, run_measured
 from xlsurvival.core.curves import Iowa
 
 ACCOUNTS, ROWS_EACH, FIRST, LAST = 100, 100_000, 1940, 2024
 TYPES = ("L1", "S1", "R2", "R3")
-# A process inherits its parent's peak, which other benchmarks have raised. So a small one starts the command.
-MEASURED = """
-import os, subprocess, sys
-_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:]).pid, 0)
-print(status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
-"""
 
 
 def write_ledger(path: Path) -> dict[str, float]:
@@ -52,15 +45,14 @@ def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         plant = write_ledger(ledger := Path(folder, "ledger.csv"))
         command = [sys.executable, "-m", "xlsurvival", "study", str(ledger), "-o", str(Path(folder, "study.xlsx"))]
-        study = subprocess.run([sys.executable, "-c", MEASURED, *command], capture_output=True, text=True)
+        printed, seconds, peak = run_measured(command)
         size = ledger.stat().st_size
-    *lines, (status, seconds, most) = (line.split() for line in study.stdout.splitlines())
+    lines = (line.split() for line in printed.splitlines())
     found = {line[0]: float(line[1].replace(",", "")) for line in lines if line and line[0] in plant}
-    right = status == "0" and all(abs(found.get(name, np.inf) - total) <= 1 for name, total in plant.items())
-    peak = int(most) * (1 if sys.platform == "darwin" else 1024)
+    right = all(abs(found.get(name, np.inf) - total) <= 1 for name, total in plant.items())
     yield Row(
         f"`xlsurvival study`, {ACCOUNTS * ROWS_EACH:,} rows ({size / 1e6:.0f} MB) in {ACCOUNTS} accounts",
-        duration(float(seconds)),
+        duration(seconds),
         "",
         f"{peak / 1e6:.0f} MB at the peak" + ("" if right else ", but the plant is not the ledger's"),
         "under 1,000 MB",

@@ -110,7 +110,7 @@ def LIFETABLE(
     return Report(values, labelled(table), curve, table.notes)
 
 
-@worksheet_function(category=CATEGORY, example=f'=LIFE_SUMMARY({_REGISTER}, 1995, , "Median life")')
+@worksheet_function(category=CATEGORY, example=f'=LIFE_SUMMARY({_REGISTER}, 1995, , "Median life")', remembered=True)
 def LIFE_SUMMARY(
     installed: InstalledColumn,
     removed: RemovedColumn,

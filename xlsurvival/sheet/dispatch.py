@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,8 @@ class _Call:
         """The function's answer to one case. A Report has all its notes, without those on a fleet's other curves."""
         notes = list(self.function.notes_on(values))
         body, reading = self.function.body, self.reading
-        answer = recalled(body, **{**values, "result": None}) if self.function.remembered else body(**values)
+        recall = self.function.remembered and lines is None  # a fleet's cases would only drive out the rest
+        answer = recalled(body, **{**values, "result": None}) if recall else body(**values)
         notes += answer.notes if isinstance(answer, Report) else ()
         notes += (
             reading.curve_notes if lines is None else (note for each in values.values() for note in curve_notes(each))
@@ -179,4 +181,6 @@ def first_error(result: Cell | Rows) -> CellError | None:
     """The first error value among a call's cells."""
     if not isinstance(result, list):
         return result if isinstance(result, CellError) else None
-    return next((cell for row in result for cell in row if isinstance(cell, CellError)), None)
+    if CellError not in map(type, chain.from_iterable(result)):
+        return None
+    return next(cell for row in result for cell in row if isinstance(cell, CellError))

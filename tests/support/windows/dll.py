@@ -55,6 +55,10 @@ class RealWindows(VBAObject):
     def invoke(self, name, *arguments):
         return _received(self._ask("invoke", name, [_sent(each) for each in arguments]))
 
+    def seconds(self, count, name, *arguments):
+        """How long `invoke` takes on the Windows side, as the mean of so many calls."""
+        return self._ask("time", count, "invoke", name, [_sent(each) for each in arguments])
+
     def evaluate(self, expression):
         """The value of a Python expression inside the server."""
         return to_python(self.invoke("Var", self.invoke("Eval", expression)))

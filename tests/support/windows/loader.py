@@ -9,6 +9,7 @@ import ctypes
 import json
 import math
 import sys
+import time
 from ctypes import POINTER, Structure, Union, byref, c_double, c_long, c_short, c_uint, c_ushort, c_void_p, c_wchar_p
 
 EMPTY, NULL, LONG, DOUBLE, TEXT, OBJECT, ERROR, BOOLEAN, VARIANT, ARRAY = 0, 1, 3, 5, 8, 9, 10, 11, 12, 0x2000
@@ -114,6 +115,13 @@ class Loader:
         for variant in given if result.kind == OBJECT else (*given, result):  # an object lasts until it is passed back
             ole.VariantClear(byref(variant))
         return reply
+
+    def time(self, count, method, *arguments):
+        """The seconds that each of so many calls of another method takes."""
+        start = time.perf_counter()
+        for _ in range(count):
+            getattr(self, method)(*arguments)
+        return (time.perf_counter() - start) / count
 
     def _method(self, index, failure, *arguments):
         table = ctypes.cast(self.server.pointer, POINTER(POINTER(c_void_p)))[0]

@@ -62,6 +62,7 @@ class ProfileOptions:
 @worksheet_function(
     category=CATEGORY,
     example='=AGING_PROFILE({0;6;14;22}, {40,15;100,22;80,30;40,18}, {70,20}, {0.05,0.4}, 1.25, 0, , , "repeat=24")',
+    remembered=True,
 )
 def AGING_PROFILE(
     times: AgeColumn,

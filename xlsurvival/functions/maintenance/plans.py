@@ -67,6 +67,7 @@ def PM_AVAILABILITY(
     example='=PM_TAU_OPT("WEIBULL(scale=1000, shape=2)", 50, 10, {1.25,0,0,7.5,0.25,0})',
     broadcasts=True,
     default_result="Tau",
+    remembered=True,
 )
 def PM_TAU_OPT(
     curve: Curve, repair_time: NonNegative, pm_time: Positive, aging: AgingRate | None = None, result: Result = None
@@ -169,6 +170,7 @@ def PM_COST(
     example='=PM_COST_OPT("WEIBULL(scale=40, shape=3)", 50000, 10000, , "all", "discount_rate=0.05")',
     broadcasts=True,
     default_result="Tau",
+    remembered=True,
 )
 def PM_COST_OPT(
     curve: Curve,

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from xlsurvival.hosts.excel.loading import load_xlwings
+from xlsurvival.hosts.excel.loading import load_xlwings, serve_directly
 from xlsurvival.hosts.excel.machine import SERVER_MODULE, VERSION_CALL
 
 
@@ -13,6 +13,7 @@ def main(argument: str) -> None:
     xlwings = load_xlwings()
     if not xlwings.has_pywin32:
         sys.exit("xlwings cannot load pywin32, its link to Windows.")
+    serve_directly(xlwings)
     if argument == "--check":
         print(xlwings.com_server.XLPython().CallUDF(SERVER_MODULE, *VERSION_CALL)[0][0])
     else:

@@ -6,7 +6,11 @@ import importlib
 import os
 import sys
 from types import ModuleType, SimpleNamespace
+from typing import Any
 
+from xlsurvival.hosts.excel.machine import SERVER_MODULE
+
+_OMITTED = -2147352572  # how COM passes an argument that was left out
 # xlwings imports these where it finds them, for converters that the add-in does not use, while Excel waits.
 _NOT_NEEDED = ("pandas", "polars", "matplotlib", "plotly", "PIL", "xlwings.pro")
 
@@ -39,3 +43,20 @@ def load_xlwings() -> ModuleType:
         # On leaving, xlwings would end every Excel on the machine that has no workbook window.
         atexit.unregister(xlwings._xlwindows.cleanup)
     return xlwings
+
+
+def serve_directly(xlwings: ModuleType) -> None:
+    """Let calls of the add-in's procedures, which take and give plain values, go straight to them.
+
+    For each call xlwings would ask the disk whether the module has changed, and put each value through its converters.
+    """
+    served = xlwings.com_server.XLPython
+    usual = served.CallUDF
+
+    def call(self: object, module: str, procedure: str, values: Any, *rest: Any) -> Any:
+        if module != SERVER_MODULE:
+            return usual(self, module, procedure, values, *rest)
+        given = (None if type(value) is int and value == _OMITTED else value for value in values)
+        return getattr(importlib.import_module(module), procedure)(*given)[0][0]
+
+    served.CallUDF = call

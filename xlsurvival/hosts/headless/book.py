@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain
 from typing import Any, Literal, NamedTuple
 
@@ -227,36 +228,40 @@ def _read_sheet(file: Workbook, sheet: Sheet, count: int, progress: Progress) ->
     arrays: list[Formula] = []
     columns: dict[str, dict[int, Scalar]] = defaultdict(dict)
     kinds: dict[str, str] = {}
+    strings, formulas = file.strings, sheet.formulas
     value: Scalar
     for cells, share in source.pieces():
         for letters, digits, attributes, element, text, rest in cells:
             kind = kinds.get(attributes) or kinds.setdefault(attributes, attributes_of(attributes).get("t", "n"))
-            if text and kind == "n" and (value := float(text)) - value == 0:
-                if not element:  # as most cells are
-                    columns[letters][int(digits)] = value
-                    continue
-            elif not (rest or element) and text is None:
+            if text is None and not (rest or element):
                 continue
-            else:
-                value = (
-                    file.value(source.element(attributes, rest)) if rest else file.read(kind, text and decoded(text))
-                )
-            row, column = int(digits), column_number(letters)
-            if type(value) is CellError:
-                value = CellError(value.code, f"{Region(name, row, column, row, column)} holds this error.")
-            if element and (formula := _formula(element, Region(name, row, column, row, column), attributes)):
-                place = row, column
-                sheet.formulas[place] = formula
-                if value is not None:
-                    formula.stored[place] = value
-                if formula.kind != "plain":
-                    arrays.append(formula)
-                elif formula.shared and formula.text:
-                    firsts[_shared_number(element)] = formula
-                elif formula.shared:
-                    sharers.append((_shared_number(element), formula))
-            elif value is not None:
-                columns[letters][row] = value
+            if not (text and kind == "n" and (value := float(text)) - value == 0):
+                if kind == "s" and text:
+                    value = strings[int(text)]
+                else:
+                    value = (
+                        file.value(source.element(attributes, rest))
+                        if rest
+                        else file.read(kind, text and decoded(text))
+                    )
+                if type(value) is CellError:
+                    cell = on_sheet(name, letters + digits)
+                    value = CellError(value.code, f"{cell} holds this error.")
+            if element:
+                place = row, column = int(digits), column_number(letters)
+                if formula := _formula(element, Region(name, row, column, row, column), attributes):
+                    formulas[place] = formula
+                    if value is not None:
+                        formula.stored[place] = value
+                    if formula.kind != "plain":
+                        arrays.append(formula)
+                    elif formula.shared and formula.text:
+                        firsts[_shared_number(element)] = formula
+                    elif formula.shared:
+                        sharers.append((_shared_number(element), formula))
+                    continue
+            if value is not None:
+                columns[letters][int(digits)] = value
         check_cells(count + len(sheet.formulas) + sum(map(len, columns.values())))
         progress.advance(int(share * file.package.size(part) / 1000))
     count += len(sheet.formulas) + sum(map(len, columns.values()))
@@ -277,13 +282,15 @@ def _read_sheet(file: Workbook, sheet: Sheet, count: int, progress: Progress) ->
     return sheet, count
 
 
+@lru_cache(maxsize=1024)
 def _shared_number(element: str) -> str:
     return attributes_of(formula_parts(element)[0]).get("si", "")
 
 
 def _formula(element: str, cell: Region, of_cell: str) -> Formula | None:
-    own, text = formula_parts(element)
-    text = unescape(decoded(text))
+    own, text = ("", element[3:-4]) if element[2] == ">" else formula_parts(element)
+    if "&" in text or "_x" in text or "\r" in text:
+        text = unescape(decoded(text))
     kind = own and attributes_of(own).get("t")
     if kind in ("array", "dataTable"):
         box = parse_box(reach) if (reach := attributes_of(own).get("ref")) else cell.box

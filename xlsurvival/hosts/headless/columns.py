@@ -81,8 +81,11 @@ class _Column:
         self.left: set[int] = set()
 
     def check(self) -> None:
-        if self._run.trimmed or self._grid.doubt:
+        """What the interpreter met on our behalf may concern each cell: a warning, a stale value or a whole column."""
+        run = self._run
+        if run.trimmed or self._grid.doubt or any(error or warnings_of(notes) for _, error, notes in run.called):
             raise Unsuited
+        run.called.clear()
 
     def _at(self, offset: int) -> Frame:
         (sheet, top, left, *_), mode, (down, across), *_ = self._frame
@@ -132,9 +135,7 @@ class _Column:
 
     def _same(self, node: Node | None, rows: Offsets, frame: Frame, outermost: bool = False) -> Lane | None:
         """The lane of an expression that is the same in every row."""
-        if node is not None and (
-            follows_its_row(node) or (isinstance(node, FunctionCall) and signatures.is_ours(node.name))
-        ):
+        if node is not None and follows_its_row(node):
             return None
         run, placed = self._run, self._run.placed
         value = (run.outermost if outermost else run.evaluate)(node, frame)
@@ -145,9 +146,9 @@ class _Column:
         run = self._run
 
         def value(offset: int) -> Any:
-            run.has_called = False
             found = (run.outermost if outermost else run.evaluate)(node, self._at(offset))
-            if run.has_called or run.trimmed or self._grid.doubt or type(found) is list:
+            self.check()
+            if type(found) is list:
                 raise Unsuited
             return found
 
@@ -178,8 +179,9 @@ class _Column:
         (sheet, top, left, bottom, right), span = first, rows[-1] - rows[0]
         if not {last.top - top, last.bottom - bottom} <= {0, span}:  # its ends change places, or it leaves the sheet
             return None
+        steps = range(span + 1) if span + 1 == len(rows) else [offset - rows[0] for offset in rows]
         tops, bottoms = (
-            [edge - rows[0] + offset for offset in rows] if edge != end else [edge] * len(rows)
+            map(edge.__add__, steps) if edge != end else [edge] * len(rows)
             for edge, end in ((top, last.top), (bottom, last.bottom))
         )
         if not (read and first.is_cell and last.is_cell):

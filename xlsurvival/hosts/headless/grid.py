@@ -9,6 +9,7 @@ from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import Columns, Formula, LoadedBook, filled, keys_between
 from xlsurvival.hosts.headless.shapes import Matrix, Region, check_size, folded
+from xlsurvival.hosts.headless.totals import SHORT
 
 
 class Waiting(Exception):
@@ -189,7 +190,16 @@ class Grid:
         return [line.get(row) for row in rows for line in lines]
 
     def rows(self, area: Region) -> Matrix:
-        return folded(self.cells(area), area.shape[1])
+        """The blank rows below the last value are all one list, which must not be changed."""
+        height, width = area.shape
+        if height <= SHORT:
+            return folded(self.cells(area), width)
+        check_size(height, width)
+        self.require(area)
+        columns = self.columns[area.sheet]
+        ends = (_last_row(columns[column], area) for column in keys_between(columns, area.left, area.right))
+        bottom = max(ends, default=area.top)
+        return folded(self.peek(area._replace(bottom=bottom)), width) + [[None] * width] * (area.bottom - bottom)
 
     def in_use(self, area: Region, spare: int = 0) -> Region:
         """An area cut short, `spare` rows and columns past those in use on its sheet. Its first cell stays."""
@@ -202,12 +212,19 @@ class Grid:
     def last_filled(self, area: Region) -> tuple[int, int]:
         """The last row and the last column of `area` that hold something; at least its first."""
         self.require(area)
-        row, column = area.top, area.left
-        for place in filled(self.columns[area.sheet], area):
-            row, column = max(row, place[0]), place[1]
-        return row, column
+        columns = self.columns[area.sheet]
+        ends = {column: _last_row(columns[column], area) for column in keys_between(columns, area.left, area.right)}
+        held = [column for column, row in ends.items() if row in columns[column]]
+        return max(ends.values(), default=area.top), max(held, default=area.left)
 
     def errors(self, area: Region) -> list[Scalar]:
         """The errors in an area, row after row."""
         errors = self._errors[area.sheet]
         return [errors[column][row] for row, column in sorted(filled(errors, area))]
+
+
+def _last_row(values: dict[int, Scalar], area: Region) -> int:
+    """The last row of an area in which a column holds something, or else its first."""
+    if area.bottom in values or len(values) > area.shape[0]:
+        return next(filter(values.__contains__, range(area.bottom, area.top, -1)), area.top)
+    return max(filter(range(area.top, area.bottom).__contains__, values), default=area.top)

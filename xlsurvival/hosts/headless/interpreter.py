@@ -5,7 +5,7 @@ import math
 import pickle
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, zip_longest
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -41,6 +41,7 @@ from xlsurvival.hosts.headless.values import Failed, Unevaluable, checked
 from xlsurvival.native import HELPER_PREFIXES, NATIVE_FORMS, lambdas
 from xlsurvival.sheet import reasons
 from xlsurvival.sheet.dispatch import first_error
+from xlsurvival.sheet.reading.cells import repeats_from
 
 Mode = Literal["array", "plain", "forced"]
 """In a plain formula a range shrinks to one cell where one is expected, unless a function such as SUMPRODUCT has
@@ -117,7 +118,7 @@ class Interpreter:
         self.made: list[CallMade] = []
         self.placed = 0  # counts whatever depends on the formula's cell, or on chance, though its text does not show it
         self.indexes = Indexes(grid)
-        self.has_called = False  # whether it has called one of our functions
+        self.called: list[tuple[str, CellError | None, list[str]]] = []  # each such call, with its error and notes
         self._answers = answers
         self._trees: dict[str, Node] = {}
         self.margin = 0
@@ -131,7 +132,7 @@ class Interpreter:
 
     def begin(self, margin: int = _MARGINS[0]) -> None:
         """Start on a formula."""
-        self.margin, self.trimmed, self.heard, self.made, self.has_called = margin, False, [], [], False
+        self.margin, self.trimmed, self.heard, self.made, self.called = margin, False, [], [], []
         self.grid.doubt = ""
 
     def formula(self, text: str, frame: Frame) -> Contents:
@@ -295,39 +296,38 @@ class Interpreter:
             raise Unevaluable(LINKED)
         return self.evaluate(Reference(number + target.sheet, target.edges), frame)
 
-    def remembered(self, key: Hashable, work: Callable[[], _Result], size: Callable[[_Result], int | None]) -> _Result:
+    def remembered(
+        self, key: Hashable, frame: Frame, work: Callable[[], _Result], size: Callable[[_Result], int | None]
+    ) -> _Result:
         """Do work once for all the formulas that give one key, unless it turns out to depend on their cells.
 
-        `size` is the room that the result takes, in cells, or None if it is not to be kept.
+        Each of them still hears what our functions said in it. `size` is the room that the result takes, in cells, or
+        None if it is not to be kept.
         """
-        grid, key = self.grid, (key, self.margin, self.trimmed)
-        before, doubt, placed = self.used_arrays, grid.doubt, self.placed
+        grid, key = self.grid, (key, frame.cell.sheet, frame.mode, frame.scope, self.margin, self.trimmed)
+        used_arrays, doubt, placed, called = self.used_arrays, grid.doubt, self.placed, len(self.called)
         result: _Result
-        if known := self.indexes.get(key):
-            result, self.trimmed, self.used_arrays, grid.doubt = known
-        else:
-            self.used_arrays, grid.doubt = False, ""
-            try:
+        try:
+            if known := self.indexes.get(key):
+                result, self.trimmed, self.used_arrays, grid.doubt, calls = known
+                for call in calls:
+                    self._hear(frame, *call)
+            else:
+                self.used_arrays, grid.doubt = False, ""
                 result = work()
-            except Failed:
-                self.used_arrays, grid.doubt = before or self.used_arrays, doubt or grid.doubt
-                raise
-            if self.placed == placed and (room := size(result)) is not None:
-                self.indexes.keep(key, (result, self.trimmed, self.used_arrays, grid.doubt), room)
-        self.used_arrays, grid.doubt = before or self.used_arrays, doubt or grid.doubt
+                if self.placed == placed and (room := size(result)) is not None:
+                    self.indexes.keep(
+                        key, (result, self.trimmed, self.used_arrays, grid.doubt, self.called[called:]), room
+                    )
+        finally:
+            self.used_arrays, grid.doubt = used_arrays or self.used_arrays, doubt or grid.doubt
         return result
 
     def _anchored(self, call: FunctionCall, frame: Frame) -> Value:
-        """A call that is the same all down its column, such as the total in each share of it."""
-        key = id(call), frame.cell.sheet, frame.shift[1], frame.mode, frame.scope
-        # The call is kept with its value, so that no other can come to have its id.
-        _, value = self.remembered(
-            key,
-            lambda: (call, caught(self._call, call, frame)),
-            lambda found: None if isinstance(found[1], list | Lambda | references.RegionArray) else 0,
-        )
-        result: Value = self.grid.own_copy(value) if type(value) is CellError else value
-        return result
+        """A call that many formulas may have alike, such as the total in each share of it."""
+        key = call.anchored, frame.shift[1] * call.moves_across
+        value: Value = self.remembered(key, frame, partial(caught, self._call, call, frame), _room)
+        return self.grid.own_copy(value) if type(value) is CellError else value
 
     def has_lambda(self, name: str, frame: Frame) -> bool:
         """Whether the workbook has a LAMBDA of this name, which would hide one of our functions."""
@@ -386,7 +386,7 @@ class Interpreter:
 
     def _ours(self, call: FunctionCall, frame: Frame) -> Contents:
         before = len(self.heard)
-        self.placed += 1  # its warnings belong to each cell
+        self.placed += call.name == "XLS_WHY" or call.name in self.book.watched
         values = [self.evaluate(argument, frame) for argument in call.arguments]
         whole = [v for v in values if isinstance(v, Region) and (v.bottom == LAST_ROW or v.right == LAST_COLUMN)]
         if not self.trimmed:
@@ -399,30 +399,51 @@ class Interpreter:
                     values[index] = area._replace(bottom=bottom, right=right)
         arguments = [simplest(self._argument(value)) for value in values]
         inner, caller = warnings_of(note for _, note in self.heard[before:]), str(frame.cell)
-        key = hashlib.blake2b(pickle.dumps((call.name, frame.cell, arguments, inner))).digest()
-        if not self.has_called:
-            reasons.forget(caller)
-            self.has_called = True
-        notes: list[str] = []
-        context = Context(caller, self.book.date1904, math.inf, inner, notes)
+        given = [(len(one), one[: repeats_from(one) + 1]) if isinstance(one, list) else one for one in arguments]
+        key = hashlib.blake2b(pickle.dumps((call.name, frame.cell, given, inner))).digest()
         if key not in self._answers or call.name == "XLS_WHY":
-            result = xlsurvival.call(call.name, *arguments, context=context)
+            notes: list[str] = []
+            self._start_calling(caller)
+            result = xlsurvival.call(
+                call.name, *arguments, context=Context(caller, self.book.date1904, math.inf, inner, notes)
+            )
             self._answers[key] = adopted(result, arguments), first_error(result), notes
+            self._hear(None, call.name, *self._answers[key][1:])
         else:
-            reasons.record(context, call.name, *self._answers[key][1:])
-        self.heard += [(call.name, note) for note in self._answers[key][2]]
+            self._hear(frame, call.name, *self._answers[key][1:])
         if call.name in self.book.watched:
             tried = arguments if call.name in NATIVE_FORMS and not (whole or self.trimmed) else None
             self.made.append(CallMade(call, frame.scope is not None, tried, self._answers[key][0]))
         return self._answers[key][0]
 
+    def _start_calling(self, caller: str) -> None:
+        if not self.called:
+            reasons.forget(caller)
+
+    def _hear(self, frame: Frame | None, name: str, error: CellError | None, notes: list[str]) -> None:
+        """Take note of a call. One that was not made again is recorded against the cell of `frame`, as it would be."""
+        if frame:
+            self._start_calling(caller := str(frame.cell))
+            reasons.record(Context(caller, repeats=math.inf), name, error, notes)
+        self.called.append((name, error, notes))
+        self.heard += [(name, note) for note in notes]
+
     def _argument(self, value: Value) -> Matrix:
         rows = self.rows(value)
         if isinstance(value, Region) and (sheet := self.book.sheets.get(value.sheet)):
             originals = sheet.originals
+            rows = list(map(list, rows)) if originals else rows
             for row, column in filled(originals, value):
                 rows[row - value.top][column - value.left] = originals[column][row]
         return rows
+
+
+def _room(value: Value) -> int | None:
+    """An array with errors is not kept, since each formula is to be the source of its own."""
+    if isinstance(value, list):
+        rows = value[: repeats_from(value) + 1]
+        return None if CellError in map(type, chain.from_iterable(rows)) else len(value) + 2 * len(rows) * len(rows[0])
+    return None if isinstance(value, Lambda | references.RegionArray) else 0
 
 
 def _plain(cell: Any) -> Scalar:

@@ -78,12 +78,13 @@ class Vector:
     @cached_property
     def keys(self) -> list[Any]:
         """Each cell as a criterion of equality sees it. Text that spells a number or a date is that number."""
-        keys: list[Any] = self.rounded.tolist()
-        for place in np.flatnonzero(np.isnan(self.numbers)).tolist():
-            cell = self.cells[place]
-            number = spelled_value(cell, self._date1904) if type(cell) is str else None
-            keys[place] = identity(cell) if number is None else to_15_digits(number)
-        return keys
+        if bool in self.types:  # to Python, TRUE is 1
+            return list(map(self._key, self.cells))
+        return list(map({cell: self._key(cell) for cell in set(self.cells)}.__getitem__, self.cells))
+
+    def _key(self, cell: Scalar) -> Any:
+        number = spelled_value(cell, self._date1904) if type(cell) is str else cell
+        return to_15_digits(number) if type(number) is float else identity(cell)
 
     @cached_property
     def has_dates_as_text(self) -> bool:

@@ -10,6 +10,7 @@ from xlsurvival.core import limits
 from xlsurvival.hosts.files.address import Box, box_name, on_sheet
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.values import GAP, Failed, Unevaluable
+from xlsurvival.sheet.reading.cells import repeats_from
 
 Matrix = list[list[Scalar]]
 Contents = Scalar | Matrix
@@ -111,8 +112,13 @@ def caught(function: Callable[..., Any], *arguments: Any) -> Any:
         return failure.error
 
 
-def lift(function: Callable[..., Scalar], arguments: Sequence[Contents], *, fails: bool = True) -> Contents:
-    """Apply a function of single values to each element of its arguments. One that never `fails` is quicker."""
+def lift(
+    function: Callable[..., Scalar], arguments: Sequence[Contents], *, fails: bool = True, by_chance: bool = False
+) -> Contents:
+    """Apply a function of single values to each element of its arguments. One that never `fails` is quicker.
+
+    Rows that only repeat are worked out once, unless the function may answer `by_chance`.
+    """
     guarded: Callable[..., Scalar] = partial(caught, function) if fails else function
     arrays = [argument for argument in arguments if isinstance(argument, list)]
     if not arrays:
@@ -120,13 +126,17 @@ def lift(function: Callable[..., Scalar], arguments: Sequence[Contents], *, fail
     height, width = max(map(len, arrays)), max(len(array[0]) for array in arrays)
     check_size(height, width)
     unequal = CellError("#N/A", "It combines ranges or arrays that differ in size.")
+    distinct = (
+        height if by_chance else 1 + max(repeats_from(one) if len(one) in (1, height) else len(one) for one in arrays)
+    )
     lines = (
-        chain.from_iterable(stretch(argument, height, width, unequal))
+        chain.from_iterable(stretch(argument[:distinct], distinct, width, unequal))
         if isinstance(argument, list)
         else repeat(argument)
         for argument in arguments
     )
-    return folded(map(guarded, *lines), width)
+    rows = folded(map(guarded, *lines), width)
+    return rows + rows[-1:] * (height - distinct)
 
 
 def folded(cells: Iterable[Scalar], width: int) -> Matrix:

@@ -2,11 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain, repeat
-from typing import NamedTuple
 
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, column_letters, column_number
@@ -52,14 +50,16 @@ class TablePart:
 class FunctionCall:
     """A function in capitals, with no prefix. None is an omitted argument.
 
-    `span` is where in the formula the call starts, where its arguments do, and where it ends. A call is `anchored` if
-    it has references or names, and reads the same when it is filled down.
+    `span` is where in the formula the call starts, where its arguments do, and where it ends. If the call has
+    references or names, and reads the same when it is filled down, `anchored` is its text, and `moves_across` says
+    whether it reads otherwise when it is filled across.
     """
 
     name: str
     arguments: list["Node | None"]
     span: tuple[int, int, int] = (0, 0, 0)
-    anchored: bool = False
+    anchored: str = ""
+    moves_across: bool = False
 
 
 @dataclass(slots=True)
@@ -157,45 +157,12 @@ def moved(formula: str, rows: int, columns: int) -> str:
     return _TOKEN.sub(token, formula) if rows or columns else formula
 
 
-class Pattern(NamedTuple):
-    """A formula without its place. `key` is the same for all that are filled from one, down or across."""
-
-    key: tuple[object, ...]
-    template: str
-    rows: list[int]
-
-    def below(self) -> Iterator[str]:
-        """The formula as it reads in each row further down."""
-        if not self.rows:
-            return repeat(self.template.format())
-        return map(self.template.format, *(range(row + 1, LAST_ROW + 1) for row in self.rows))
-
-
-def pattern_of(formula: str, row: int, column: int) -> Pattern:
-    """The pattern of the formula in a cell."""
-    key: list[object] = []
-    pieces, rows, done = [], [], 0
+def moving_edges(formula: str, loose: Container[int]) -> Iterator[re.Match[str]]:
+    """The rows and columns in a formula's references that have no $, or have it in one of the `loose` places."""
     for token in _TOKEN.finditer(formula):
-        if token.lastgroup != "cells" or not _edges(token["cells"]):
-            continue
-        for edge in _EDGE.finditer(formula, *token.span("cells")):
-            if edge[0][0] != "$":
-                is_row = edge[0].isdigit()
-                key += (
-                    formula[done : edge.start()],
-                    is_row,
-                    int(edge[0]) - row if is_row else column_number(edge[0]) - column,
-                )
-                done = edge.end()
-                if is_row:
-                    pieces.append(edge.span())
-                    rows.append(int(edge[0]))
-    ends = [0, *chain.from_iterable(pieces), len(formula)]
-    texts = (
-        formula[start:end].replace("{", "{{").replace("}", "}}")
-        for start, end in zip(ends[::2], ends[1::2], strict=True)
-    )
-    return Pattern((*key, formula[done:]), "{}".join(texts), rows)
+        if token.lastgroup == "cells" and _edges(token["cells"]):
+            edges = _EDGE.finditer(formula, *token.span("cells"))
+            yield from (edge for edge in edges if edge[0][0] != "$" or edge.start() in loose)
 
 
 def follows_its_row(node: Node) -> bool:
@@ -220,7 +187,7 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
         self.start = 0
-        self.ranges = self.moving = 0  # how many references and names have been read, and how many of them move
+        self.ranges = self.down = self.across = 0  # the references and names so far, and those that move each way
         self._read(len(text) - len(text.lstrip().removeprefix("=")))
 
     def _read(self, position: int) -> None:
@@ -281,12 +248,14 @@ class _Parser:
             return self.call(plain_name(token["function"]), token.end("space"))  # any place before it is an add-in's
         node = _leaf(self.take())
         self.ranges += not isinstance(node, Constant)
-        self.moving += follows_its_row(node)
+        if isinstance(node, Reference | TablePart):
+            self.down += follows_its_row(node)
+            self.across += isinstance(node, Reference) and not (node.edges[1][1] and node.edges[3][1])
         return FunctionCall("ANCHORARRAY", [node]) if self.accept("#") else node
 
     def call(self, name: str, start: int) -> Node:
         arguments: list[Node | None] = []
-        inside, ranges, moving = self.start, self.ranges, self.moving
+        inside, ranges, down, across = self.start, self.ranges, self.down, self.across
         while self.symbol != ")" or arguments:
             arguments.append(None if self.symbol in (",", ")") else self.expression())
             if not self.accept(","):
@@ -294,9 +263,8 @@ class _Parser:
         self.expect(")")
         if name == "LAMBDA" and self.accept("("):
             return FunctionCall("LET", [Name(None, "("), FunctionCall(name, arguments), self.call("(", start)])
-        return FunctionCall(
-            name, arguments, (start, inside, self.start), self.ranges > ranges and self.moving == moving
-        )
+        anchored = self.text[start : self.start] if self.ranges > ranges and self.down == down and name != "(" else ""
+        return FunctionCall(name, arguments, (start, inside, self.start), anchored, self.across > across)
 
     def array(self) -> Matrix:
         rows: Matrix = [[]]

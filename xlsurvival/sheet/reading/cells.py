@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import chain
-from operator import itemgetter
+from itertools import chain, repeat
+from operator import is_, itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -208,7 +208,18 @@ def as_cells(value: Any) -> Cells:
     return _from_rows(value)
 
 
+def repeats_from(rows: Sequence[Any]) -> int:
+    """The place from which all rows are one and the same list, as the blank ones below a sheet's data are."""
+    if len(rows) < 2 or rows[-1] is not rows[-2]:
+        return len(rows) - 1
+    return bytes(map(is_, rows, repeat(rows[-1]))).rfind(0) + 1
+
+
 def _from_rows(rows: Any) -> Cells:
+    if (last := repeats_from(rows)) < len(rows) - 1:
+        cells = _from_rows(rows[: last + 1])
+        _check_size(len(rows), cells.shape[1])
+        return cells[np.minimum(np.arange(len(rows)), last)]
     if not all(issubclass(kind, list | tuple | np.ndarray) for kind in set(map(type, rows))):
         raise InputError("This mixes rows with single values. Give every row as a list.")
     widths = set(map(len, rows))

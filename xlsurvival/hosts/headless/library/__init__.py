@@ -125,7 +125,7 @@ def apply(run: Interpreter, call: FunctionCall, frame: Frame) -> Value:
             known[key] = found if type(found) in (float, CellError) else run.rows(found)[0][0]
         return known[key]
 
-    return lift(element, tables, fails=False)
+    return lift(element, tables, fails=False, by_chance=name in BY_CHANCE)
 
 
 def _first_cells(run: Interpreter, frame: Frame, node: Any) -> Any:

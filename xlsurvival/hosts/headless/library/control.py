@@ -6,14 +6,14 @@ from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Frame, Interpreter, Lambda, Value
 from xlsurvival.hosts.headless.operators import operator_for
-from xlsurvival.hosts.headless.shapes import Contents, Matrix, as_rows, lift, simplest
+from xlsurvival.hosts.headless.shapes import Contents, Matrix, as_rows, caught, flat, lift, simplest
 from xlsurvival.hosts.headless.signatures import form
 from xlsurvival.hosts.headless.syntax import Constant, Name, Node, TablePart, plain_name
 from xlsurvival.hosts.headless.values import GAP, Failed, Unevaluable, checked, to_logical, to_number
 
 GivenNode = Node | None
 
-_FALSE = Constant(False)
+_FALSE, _ZERO = Constant(False), Constant(0.0)
 
 
 def _test(run: Interpreter, frame: Frame, node: GivenNode) -> Contents:
@@ -29,7 +29,7 @@ def _branch(
 ) -> Value:
     """Evaluate only the branch picked or, for an array of tests, pick from all of them element by element."""
     if not any(isinstance(test, list) for test in tests):
-        return run.evaluate(branches[pick(*tests)] or Constant(0.0), frame)
+        return run.evaluate(branches[pick(*tests)] or _ZERO, frame)
 
     def element(*cells: Scalar) -> Scalar:
         value = cells[len(tests) + pick(*cells[: len(tests)])]
@@ -40,7 +40,17 @@ def _branch(
 
 @form
 def _if(run: Interpreter, frame: Frame, test: GivenNode, then: GivenNode, otherwise: GivenNode = _FALSE) -> Value:
-    return _branch(run, frame, lambda cell: not to_logical(cell), [_test(run, frame, test)], then, otherwise)
+    cells = _test(run, frame, test)
+    if not isinstance(cells, list):
+        return run.evaluate((then if to_logical(cells) else otherwise) or _ZERO, frame)
+    return lift(_either, [cells, run.cells(then, frame), run.cells(otherwise, frame)], fails=False)
+
+
+def _either(test: Scalar, then: Scalar, otherwise: Scalar) -> Scalar:
+    if type(test) is not bool and type(test := caught(to_logical, test)) is not bool:
+        return test
+    value = then if test else otherwise
+    return 0.0 if value is None else value
 
 
 @form
@@ -80,13 +90,15 @@ def _choose(run: Interpreter, frame: Frame, index: GivenNode, *choices: GivenNod
 
 
 def _rescue(run: Interpreter, frame: Frame, node: GivenNode, fallback: GivenNode, code: str | None) -> Contents:
-    def caught(cell: Scalar) -> bool:
-        return isinstance(cell, CellError) and code in (None, cell.code)
+    def is_caught(cell: Scalar) -> bool:
+        return type(cell) is CellError and code in (None, cell.code)
 
     cells = _test(run, frame, node)
-    if not any(caught(cell) for row in as_rows(cells) for cell in row):
+    if not any(map(is_caught, flat(as_rows(cells)))):
         return cells
-    return lift(lambda cell, other: other if caught(cell) else cell, [cells, run.cells(fallback, frame)])
+    return lift(
+        lambda cell, other: other if is_caught(cell) else cell, [cells, run.cells(fallback, frame)], fails=False
+    )
 
 
 @form
@@ -145,7 +157,9 @@ def _one(run: Interpreter, value: Value) -> Scalar:
 @form
 def _map(run: Interpreter, frame: Frame, first: GivenNode, second: GivenNode, *rest: GivenNode) -> Value:
     *arrays, function = (run.evaluate(node, frame.forced()) for node in (first, second, *rest))
-    return lift(lambda *cells: _one(run, run.invoke(function, list(cells))), [run.rows(one) for one in arrays])
+    return lift(
+        lambda *cells: _one(run, run.invoke(function, list(cells))), [run.rows(one) for one in arrays], by_chance=True
+    )
 
 
 @form

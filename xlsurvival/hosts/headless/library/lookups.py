@@ -58,7 +58,7 @@ def _nearest(series: Vector, wanted: float | str | bool, upward: bool) -> int | 
 
 
 def _match(run: Interpreter, line: Region | Matrix, wanted: Any, kind: float) -> int:
-    """The place of `wanted` (kind 0), or of the last value not above it (1) or not below it (-1), where a blank is 0."""
+    """The place of `wanted` (kind 0), or the last value not above it (1) or not below it (-1). There a blank is 0."""
     if kind:
         found = _nearest(run.series(line), 0.0 if wanted is None else wanted, kind > 0)
     else:

@@ -178,17 +178,13 @@ def _picked(run: Interpreter, frame: Frame, *arguments: Node | None) -> Scalar:
     if not (conditions := list(_conditions(run, frame, arguments))):
         return None
     by_factor = {id(condition.factor): condition for condition in conditions}
-    form = (
-        tuple(_form(run, frame, argument, by_factor) for argument in arguments),
-        *frame.cell[:1],
-        frame.mode,
-        frame.scope,
-    )
+    form = tuple(_form(run, frame, argument, by_factor) for argument in arguments)
     if not run.indexes.get(form):
         run.indexes.keep(form, True)
         return None
     picker = run.remembered(
         form,
+        frame,
         lambda: _picker(run, frame, arguments, conditions),
         lambda made: len(made.sieve.values.cells) * (1 + len(conditions)) if isinstance(made, _Picker) else 0,
     )

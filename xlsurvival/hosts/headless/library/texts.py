@@ -29,6 +29,20 @@ own("LOWER", "t")(lambda run, text: text.lower())
 own("PROPER", "t")(lambda run, text: text.title())
 own("TRIM", "t")(lambda run, text: re.sub(" +", " ", text).strip(" "))
 own("HYPERLINK", "tV")(lambda run, link, label=None: link if label is None else label)
+own("LEN", "t")(lambda run, text: float(len(text)))
+own("EXACT", "tt")(lambda run, first, second: first == second)
+own("CONCATENATE", "|t")(lambda run, first, *others: joined(first, "".join(others)))
+
+
+@own("MID", "tnn")
+def _mid(run: Interpreter, text: str, start: float, count: float) -> Scalar:
+    if start < 1 or count < 0:
+        return CellError("#VALUE!", "A part of a text is asked for that starts before it, or has a negative length.")
+    return text[int(start) - 1 :][: int(count)]
+
+
+own("LEFT", "tn")(lambda run, text, count=1: _mid(run, text, 1, count))
+own("RIGHT", "tn")(lambda run, text, count=1: _mid(run, text, max(len(text) - int(count), 0) + 1, count))
 
 
 @own("VALUE", "v")
