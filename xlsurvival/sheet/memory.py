@@ -66,7 +66,7 @@ def recalled(work: Callable[..., _Answer], /, *arguments: Any, **named: Any) -> 
         entry = _Entry()
         try:
             answer = work(*arguments, **named)
-            entry.answer = _lasting(answer, key, entry) if isinstance(answer, Report) else answer
+            entry.answer = _lasting(answer, key) if isinstance(answer, Report) else answer
         except XlsurvivalError as error:
             entry.answer, entry.refused = error, True
             error.__traceback__ = error.__context__ = error.__cause__ = None
@@ -93,7 +93,7 @@ def _key(work: Callable[..., Any], *given: Any) -> bytes | None:
     return hashlib.blake2b(written.getbuffer()).digest()
 
 
-def _lasting(report: Report, key: bytes, entry: _Entry) -> Report:
+def _lasting(report: Report, key: bytes) -> Report:
     """A report that can be read many times, and that works out each of its parts only once."""
 
     def once(part: Callable[[], Any]) -> Callable[[], Any]:
@@ -102,7 +102,8 @@ def _lasting(report: Report, key: bytes, entry: _Entry) -> Report:
         def value() -> Any:
             if not found:
                 found.append(part())
-                _memory.weigh(key, entry)
+                if entry := _memory.recall(key):
+                    _memory.weigh(key, entry)
             return found[0]
 
         return value
@@ -119,7 +120,7 @@ def _size(answer: Any) -> int:
     seen, waiting, size = set(), [answer], 0
     while waiting:
         part = waiting.pop()
-        if id(part) in seen or isinstance(part, type | ModuleType | _Entry):
+        if id(part) in seen or isinstance(part, type | ModuleType):
             continue
         seen.add(id(part))
         size += sys.getsizeof(part)

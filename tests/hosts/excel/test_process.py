@@ -41,7 +41,7 @@ def test_one_fixed_command_serves_every_workbook(xlam):
     assert excel.call(*ARGUMENTS) == 1.0
     excel.add_workbook()
     assert excel.call(*ARGUMENTS) == 1.0
-    assert excel.windows.activated == [f'"{sys.executable}" -E -P -m xlsurvival.hosts.excel $(CLSID)'] * 2
+    assert excel.windows.activated == [f'"{sys.executable}" -E -P -m xlsurvival.hosts.excel $(CLSID)']
     assert excel.windows.server.calls == ["calculate"] * 2
 
 

@@ -98,7 +98,7 @@ def test_answer(formula, answer):
         ('COUNTIF(A1:A4,"1/2/2020")', "regional settings"),
         ('INDIRECT("R1C1",FALSE)', "R1C1"),
         ("SEQUENCE(100000,100000)", "past the limit"),
-        ("IRR({-100,230,-132})", "several rates"),
+        ("IRR({-100,230,-132},0.15)", "several rates"),
         ("POISSON.DIST(1E6,1E6,TRUE)", "argument 2 of POISSON"),
         ("CUMIPMT(0.1,30,8000,1.5,10,1)", "argument 4 of CUMIPMT"),
         ("LARGE(A1:A4,1.5)", "argument 2 of LARGE"),

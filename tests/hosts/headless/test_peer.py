@@ -77,6 +77,8 @@ CALLS = {
     "mxK": "SLN",
     "mxKk": "SYD DB DDB",
     "mxKkk": "DB DDB",
+    "mxKpkkl": "VDB",
+    "mxKkK": "VDB",
     "nnxl": "NORM.DIST NORMDIST",
     "p": "NORM.S.INV NORMSINV",
     "pkx": "NORM.INV NORMINV LOGNORM.INV LOGINV GAMMA.INV GAMMAINV BETA.INV",
@@ -142,6 +144,7 @@ OTHERS = """
     AGGREGATE(14,6,D1:D5/(F1:F5="x"),1) INDEX(D1:E5,0,2) INDEX(A1:E1,4) SUM(A1:INDEX(A1:A5,3)) OFFSET(A1,1,3,2,2)
     SUM(INDIRECT("D!A1:"&"A3")) CHOOSE({1,2},A1:A2,D1:D2) (-8)^(1/3) SUM((A3,A4),1)
     NUMBERVALUE("1.234,5",",",".") NUMBERVALUE("1E-07",".",",") NUMBERVALUE("3%",".")
+    DATEVALUE("2020-02-29") MIRR(G1:G5,0.1,0.12) IRR({-1000,400,500,500,-100})
     IFERROR(J1:J2,7) IFNA(J1,7) IFNA(NA(),7)
 """
 # LibreOffice lacks these, or they vary. test_formulas.py and test_workbooks.py have them.

@@ -21,7 +21,7 @@ Private Const RETRY_SECONDS As Double = 20
 
 Private startFailure As String
 Private startFailedAt As Date
-Private hasStarted As Boolean
+Private running As Object
 Private restarts As Long
 
 ' Runs a procedure of the server module. Its reply is a table whose rows and columns count from 0.
@@ -33,14 +33,15 @@ Public Function XlsAsk(ByVal procedure As String, ByRef arguments As Variant) As
     On Error GoTo failed
 again:
     attempt = attempt + 1
+    If running Is Nothing Then Set running = PythonServer()
     ' No workbook is passed: xlwings would look in it for code to import. The brackets pass the rest by value.
-    XlsAsk = PythonServer().CallUDF("${server}", (procedure), (arguments))
+    XlsAsk = running.CallUDF("${server}", (procedure), (arguments))
     Exit Function
 failed:
     number = Err.Number
     reason = Err.Description
     If Not MeansDeath(number) Then Err.Raise number, "xlsurvival", reason
-    hasStarted = False
+    Set running = Nothing
     restarts = restarts + 1
     If attempt > 1 Then Err.Raise START_FAILED, "xlsurvival", "Python stopped twice while it worked on this. Memory may be short: try less data."
     Resume again
@@ -58,7 +59,7 @@ Private Function MeansDeath(ByVal number As Long) As Boolean
     End Select
 End Function
 
-' The DLL keeps one process for each command, and ends it with Excel.
+' The DLL keeps one process for each command, and ends it with Excel. Asking it for that costs half as much as a call.
 Private Function PythonServer() As Object
     Dim server As Variant
     Dim dllPath As String
@@ -71,11 +72,7 @@ Private Function PythonServer() As Object
     ' Loading by full path first keeps Windows from searching other folders for the declared name.
     dllPath = DllFolder() & "\" & DLL_NAME
     If LoadLibraryW(StrPtr(dllPath)) = 0 Then FailToStart "xlwings has been upgraded, moved or removed: " & dllPath & " cannot be loaded."
-    If XLPyDLLActivateAuto(server, LaunchCommand(), 1) <> 0 Then
-        If hasStarted Then Err.Raise SERVER_GONE
-        FailToStart CStr(server)
-    End If
-    hasStarted = True
+    If XLPyDLLActivateAuto(server, LaunchCommand(), 1) <> 0 Then FailToStart CStr(server)
     startFailure = ""
     Set PythonServer = server
 End Function

@@ -109,7 +109,7 @@ def _rate_of_return(name: str, flows: list[tuple[float, float]], guess: float) -
     """The rate at which amounts, each at its time, are worth nothing. It is unique if they change sign once.
 
     Of several, Excel gives the one that its search reaches from the guess. Its steps are not published, so a rate is
-    given only where Newton's steps and the secant's both reach it, or where a scan finds no other.
+    given only where Newton's steps, and the secant's from either side, all reach it, or where a scan finds no other.
     """
     from scipy.optimize import brentq, newton
 
@@ -132,8 +132,9 @@ def _rate_of_return(name: str, flows: list[tuple[float, float]], guess: float) -
         return sum(-time * amount * math.pow(1 + rate, -time - 1) for time, amount in flows)
 
     with suppress(ArithmeticError, ValueError, RuntimeError), warnings.catch_warnings(action="ignore"):
-        rate, other = (float(newton(worth, guess, way, tol=_SAME_RATE / 1000, maxiter=50)) for way in (slope, None))
-        if rate > -1 and abs(rate - other) < _SAME_RATE:
+        rate = float(newton(worth, guess, slope, tol=_SAME_RATE / 1000))
+        others = (newton(worth, guess, x1=guess + step, tol=_SAME_RATE / 1000) for step in (-0.01, 0.01))
+        if rate > -1 and all(abs(rate - other) < _SAME_RATE for other in others):
             return rate
     signs = [(growth, scaled(growth) > 0) for growth in _GROWTHS]
     crossings = [(one[0], other[0]) for one, other in pairwise(signs) if one[1] != other[1]]
