@@ -94,6 +94,7 @@ PATTERNS = {
     "SUMPRODUCT": [
         "=SUMPRODUCT(($B$2:$B${n}=B{r})*($D$2:$D${n}=D{r})*$C$2:$C${n})",
         "=SUMPRODUCT(--($A$2:$A${n}<=A{r}),$C$2:$C${n})",
+        "=SUMPRODUCT(($B$2:B{r}=B{r})*$C$2:C{r})",
         "=C{r}/SUMPRODUCT($A$2:$A${n},$C$2:$C${n})",
     ],
 }

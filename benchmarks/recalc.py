@@ -10,6 +10,7 @@ from pathlib import Path
 
 from benchmarks.books import depreciation_book
 from benchmarks.harness import Row, duration, measure, race, run_measured
+from xlsurvival.hosts.headless import calculate
 from xlsurvival.hosts.headless.book import load
 from xlsurvival.hosts.sharing.agreement import agree
 
@@ -52,6 +53,13 @@ def _same_results(ours: Path, theirs: Path) -> bool:
     mine = {one.anchor: one.stored for one in load(ours).formulas()}
     pairs = [(mine[one.anchor][place], value) for one in load(theirs).formulas() for place, value in one.stored.items()]
     return any(value for _, value in pairs) and all(agree(*pair, slack=0.011) for pair in pairs)  # a cent, rounded
+
+
+def _is_as_built(copy: Path, template: Path) -> bool:
+    """The self-check alone is stored as not yet tried."""
+    return (
+        calculate(copy).value("Verdict") == "PASS" if template.stem == "self-check" else _same_results(copy, template)
+    )
 
 
 def _against_calc(work: str, book: Path, peer: Path, at_most: float) -> Row:
@@ -102,6 +110,6 @@ def run() -> Iterator[Row]:
                 f"`recalc`, the `{book.stem}` template",
                 partial(_run, _recalc(book, folder)),
                 {"`eval` of one `IOWA_RR`": partial(_run, [*COMMAND, "eval", 'IOWA_RR("R3", 50, 10)'])},
-                agree=lambda *_, book=book: _same_results(folder / f"{book.stem}.ours.xlsx", book),
+                agree=lambda *_, book=book: _is_as_built(folder / f"{book.stem}.ours.xlsx", book),
                 at_most=3,
             )

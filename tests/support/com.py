@@ -53,10 +53,12 @@ class AddinServer(VBAObject):
     """The add-in's procedures in this very process, called as xlwings' `CallUDF` calls them."""
 
     def __init__(self):
-        self.calls = []
+        self.calls, self.is_dead = [], False
 
     @method
     def CallUDF(self, module, procedure, arguments):
+        if self.is_dead:
+            raise VBARuntimeError(462, "The remote server machine does not exist or is unavailable")
         self.calls.append(procedure)
         given = [None if each is MISSING else to_python(each) for each in arguments.items]
         return to_variant(getattr(importlib.import_module(module), procedure)(*given)[0][0])

@@ -20,6 +20,7 @@ FORMS = """
     INDEX({R},MATCH({v},{R},0))  _xlfn.XLOOKUP({v},{R},{R},"none")  LOOKUP({v},$A$2:$A${n},{R})  RANK({v},{R})
     SUMIF({R},{v},{R})  COUNTIF({G},{v})  SUMIFS({R},{R},{v},{R},">"&{v})  COUNTIFS({R},"<>"&{v},{R},"<="&{v})
     SUMPRODUCT(({R}={v})*{R})  SUMPRODUCT(--({R}>{v}),--({v}<>{R}),{R})  SUMPRODUCT({G},{G})  SUM({R}*2)  SUM(C:C*1)
+    SUMPRODUCT(({G}<={v})*{G}*{c})
     OFFSET({c},1,0)  ROW()  ROW({c})  Rate  Above  Costs  T[[#This Row],[b]]  SUM(T[c])  _xlfn.LET(x,{v},x&x)
     SUBTOTAL(9,{G})  IOWA_PS("R3",20,{v})  IOWA_RL("L1",{v},{c})  IOWA_RR("S1",9,{c},{c})  IOWA_PS("R1",30,B{r}*505)
     CURVE_SURVIVAL(CURVE_WEIBULL(B{r}+1,2),{v})  CURVE_STATS("10-R2","Median")  UNKNOWN({v})

@@ -41,6 +41,7 @@ for _module in pkgutil.iter_modules(__path__):
 def main() -> None:
     """Run the command line. A failure is one plain message and a non-zero exit."""
     # A large workbook is millions of objects, which Python would look through again and again, and at its end.
+    usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     try:
@@ -52,3 +53,5 @@ def main() -> None:
         sys.exit("Error: There is not enough memory for this. Close other programs, or split the data.")
     except OSError as error:
         sys.exit(f"Error: {error.filename}: {error.strerror}." if error.filename else f"Error: {error}")
+    finally:
+        gc.set_threshold(*usual)

@@ -16,7 +16,7 @@ class Bar(Progress):
     def __init__(self, patience: float = 0) -> None:
         self.stage, self.done = "", 0
         self.total: int | None = None
-        self._due = time.monotonic() + patience if sys.stderr.isatty() else float("inf")
+        self._due = time.monotonic() + patience if sys.stderr and sys.stderr.isatty() else float("inf")
         self._display: Any = None
 
     def __enter__(self) -> Self:

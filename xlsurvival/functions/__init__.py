@@ -12,26 +12,36 @@ from xlsurvival.sheet.registry import CATEGORIES, REGISTRY, Function
 _NO_CONTEXT = Context()
 
 
+_MOST_USED = "iowa", "curves", "maintenance", "lifetimes", "life_tables"
+
+
 @cache
-def _load_topics() -> None:
-    for module in pkgutil.walk_packages(__path__, f"{__name__}."):
+def _topics() -> list[str]:
+    return list(dict.fromkeys([*_MOST_USED, *(module.name for module in pkgutil.iter_modules(__path__))]))
+
+
+@cache
+def _load(topic: str) -> None:
+    package = importlib.import_module(f"{__name__}.{topic}")
+    for module in pkgutil.walk_packages(getattr(package, "__path__", []), f"{package.__name__}."):
         importlib.import_module(module.name)
 
 
 def find(name: str) -> Function | None:
     """The function of that name, in any case."""
     name = name.strip().upper()
-    if name not in REGISTRY:
-        # Excel waits while Python starts, so the most used topic is tried before the rest are loaded.
-        importlib.import_module(f"{__name__}.iowa")
-    if name not in REGISTRY:
-        _load_topics()
+    # Excel waits while Python starts, so topics are loaded only until the function is found.
+    for topic in _topics():
+        if name in REGISTRY:
+            break
+        _load(topic)
     return REGISTRY.get(name)
 
 
 def catalogue() -> tuple[Function, ...]:
     """Every function, by category."""
-    _load_topics()
+    for topic in _topics():
+        _load(topic)
 
     def place(function: Function) -> tuple[int, str, int]:
         return CATEGORIES.index(function.category), function.body.__module__, function.body.__code__.co_firstlineno

@@ -100,7 +100,7 @@ def test_the_self_check_tells_an_unknown_function_from_a_silent_python(excel, xl
     silent = Excel(Windows(), xlam)
     silent.run("ThisWorkbook.Workbook_Open")
     silent.open_as_user(TEMPLATES["self-check"].path)
-    silent.windows.can_start = False
+    silent.windows.can_start, silent.windows.server.is_dead = False, True
     assert named(silent, "Verdict") == "NO ANSWER"
 
 

@@ -41,6 +41,7 @@ def test_a_chart_whose_cells_did_not_change_stays_as_it_was(tmp_path, source):
         ("(S!$B$1,S!$B$2:$B$3)", AMOUNTS, {"B3": None}, ["1.0", "2.00"]),
         ("[0]!Moving", AMOUNTS, {"D1": 1}, ["2", "3"]),
         ("S!$B$1:$B$3", AMOUNTS[1:], {"B3": 9}, ["1", "2", "9"]),
+        ("S!$B$1:$B$5", [*AMOUNTS, "0", "0"], {}, AMOUNTS),
         ("S!$B$1:$B$3", [], {}, ["1", "2", "3"]),
     ],
 )

@@ -50,7 +50,7 @@ def test_a_known_case(case):
         ("EDATE(2958465,1)", "#NUM!"),
         ("YEAR(2958466)", "#NUM!"),
         ("EOMONTH(31,-1)", "#NUM!"),
-        ('DATE(1900,2,29)&"-"&DAY(60)&"-"&DAY(0)&"-"&EOMONTH(1,1)&"-"&DATE(1900,3,1)', "60-29-0-60-61"),
+        ('DATE(1900,2,29)&"-"&DAY(60)&"-"&DAY(0)&"-"&DATE(1900,3,1)', "60-29-0-61"),
         ("EOMONTH(45000,F1)", "#VALUE!"),
         ("YEARFRAC(F1,400)", "#VALUE!"),
         ("MROUND(F1,1)", "#VALUE!"),

@@ -83,12 +83,14 @@ def test_criteria_and_look_ups(window, chained, seed):
         numbers, year = [cell for cell in chosen if type(cell) is float], tests[-1][2]
         cells |= {f"E{row}": f"=SUMIFS({c},{written})", f"F{row}": f"=COUNTIFS({written})"}
         cells |= {f"G{row}": f"=_xlfn.MAXIFS({c},{written})", f"H{row}": f"=IFERROR(MATCH({year},{b},0),0)"}
-        cells |= {f"I{row}": f"=SUM({c})", f"J{row}": f"=SUMPRODUCT({b},{c})"}
+        cells |= {f"I{row}": f"=SUM({c})", f"J{row}": f"=SUMPRODUCT({b},{c})", f"K{row}": f"=SUBTOTAL(9,{c})"}
         products = [line[1] * line[2] for line in rows if type(line[1]) is float is type(line[2])]
         place = next((at for at, line in enumerate(rows, 1) if line[1] == year), 0)
         total = math.fsum(line[2] for line in rows if type(line[2]) is float)
-        expected.append([math.fsum(numbers), len(chosen), max(numbers, default=0), place, total, math.fsum(products)])
-    assert calculate(workbook({"S": cells})).rows(f"E1:J{ROWS}") == expected
+        expected.append(
+            [math.fsum(numbers), len(chosen), max(numbers, default=0), place, total, math.fsum(products), total]
+        )
+    assert calculate(workbook({"S": cells})).rows(f"E1:K{ROWS}") == expected
 
 
 PICKING = [
@@ -98,6 +100,10 @@ PICKING = [
     "SUMPRODUCT(($A$1:$B$99{s}D{r})*1)",
     "SUMPRODUCT($A$1:$A$99{s}D{r})",
     "SUMPRODUCT(--($A$1:$A$99{s}D{r}),$C$1:$C$98)",
+    "SUMPRODUCT(($A$1:$A{e}{s}D{r})*$C$1:$C{e}*B{r}/4)",
+    "SUMPRODUCT(B{r}:B{e}*C{r}:C{e}+$D$6,--(B{r}:B{e}{s}2005))",
+    "SUMPRODUCT((LEN($A$1:$A$99){s}{r}/4)*$C$1:$C$99*D{r})",
+    "SUMPRODUCT((B:B{s}D{r})*1,C:C)",
     "SUM(($B$1:$B$99+1{s}D{r})*($A$1:$A$99=Wanted))",
 ]
 
@@ -109,16 +115,16 @@ def test_a_sum_of_products_that_picks_rows(seed, monkeypatch):
     amounts = [0.1, 2.5, -7, None] + ["free"] * (seed == 1)
     cells = column("A", rng.choices([*odd, "x"], k=99)) | column("C", rng.choices(amounts, k=99))
     cells |= column("B", rng.choices([*range(2000, 2012), None], k=99)) | column("D", [*odd, "x", "zz", 2005.5])
-    for letter, form in zip("EFGHIJK", PICKING, strict=True):
+    for letter, form in zip("EFGHIJKLMNO", PICKING, strict=True):
         for row in range(1, 15):
-            text = form.format(r=row, s=rng.choice(["=", "<>", *ORDERS]))
+            text = form.format(r=row, e=80 + row, s=rng.choice(["=", "<>", *ORDERS]))
             cells[f"{letter}{row}"] = dynamic(text, f"{letter}{row}")
     source = workbook({"S": cells}, {"Wanted": "S!$D$3"})
 
     def results():
         return [
-            [cell.code if isinstance(cell, CellError) else cell for cell in row]
-            for row in calculate(source).rows("E1:K14")
+            [cell.code if isinstance(cell, CellError) else round(cell, 6) for cell in row]
+            for row in calculate(source).rows("E1:O14")
         ]
 
     quick = results()
@@ -133,7 +139,8 @@ def test_a_sum_of_products_that_picks_rows(seed, monkeypatch):
         "=SUMIF($A$1:A{r},A{r},$B$1:B{r})",
         "=COUNTIF(C$1:C{p},A{r})+A{r}",
         "=VLOOKUP(A{r},A{r}:B2000,2,FALSE)",
-        "=SUMPRODUCT(($A$1:$A$2000=A{r})*$B$1:$B$2000)",
+        "=SUMPRODUCT(($A$1:$A$2000=A{r})*$B$1:$B$2000*B{r})",
+        "=SUMPRODUCT(($A$1:A{r}=A{r})*$B$1:B{r})",
     ],
 )
 def test_the_cells_that_are_indexed_grow_about_as_the_rows_do(text, monkeypatch):

@@ -6,6 +6,7 @@ from support.raw_xlsx import MAIN, column, dynamic, formula, pack, relations, un
 
 from xlsurvival.hosts.headless import calculate, evaluate, recalculate
 from xlsurvival.hosts.headless.book import load
+from xlsurvival.hosts.sharing import share
 
 KEPT = {"A1": 5, "A2": formula("MYMACRO(A1)", 7), "A3": "=A2*2", "A4": "=A1*2", "A5": "=SUM(A3:A4)"}
 
@@ -204,3 +205,10 @@ def test_a_circle_passes_on_a_kept_value_and_may_close_only_later():
     done = iterated(sheet, 'iterateDelta="1E-9"')
     assert [done.value("A3"), done.value("C3")] == pytest.approx([2, 2])
     assert cells(done.stale) == ["A1", "A2", "A3"]
+
+
+def test_a_workbook_that_iterates_can_be_shared(tmp_path):
+    sheet = {"A1": formula('A1/2+IOWA_PS("S0",10,10)', 0), "A2": "=A1*3"}
+    (source := tmp_path / "in.xlsx").write_bytes(workbook({"S": sheet}, after='<calcPr iterate="1"/>'))
+    assert share(source, copy := tmp_path / "shared.xlsx").live == 1
+    assert calculate(copy).value("A2") == pytest.approx(3, abs=0.005)

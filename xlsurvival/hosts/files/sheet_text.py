@@ -27,6 +27,7 @@ CELL = re.compile(
 CellText = tuple[str, str, str, str | None, str | None, str | None]
 
 _ROW = re.compile(r'<row r="([0-9]+)"')
+_ONLY_STYLED = re.compile(r'<c r="[A-Z]++[0-9]++" s="[0-9]++"/>')
 _HIDDEN_ROW = re.compile(r"""<row r="([0-9]+)"[^>]*\shidden\s*=\s*["'](?:1|true)["']""")
 _BETWEEN_CELLS = re.compile(r'(?:</row>|<row r="[0-9]+"[^<>]*+>|\s++)*+')
 _NO_VALUE_ALONE = re.compile(r"<(?:f|c|row)[\s/>]|<[!?]")
@@ -60,7 +61,8 @@ class SheetText:
         start = last = 0
         while start < len(self.rows):
             end = self.rows.find("<row ", start + _PIECE)
-            parts = CELL.split(piece := self.rows[start : end if end > 0 else None])
+            piece = self.rows[start : end if end > 0 else None]
+            parts = CELL.split(_ONLY_STYLED.sub("", piece) if piece.count('"/>') > len(piece) / 100 else piece)
             between = "".join(parts[::7])
             if not _BETWEEN_CELLS.fullmatch(between) or _NO_VALUE_ALONE.search("".join(filter(None, parts[6::7]))):
                 raise OtherForm

@@ -134,7 +134,7 @@ def keys_between(keyed: Collection[int], low: int, high: int) -> list[int]:
 def filled(columns: Columns, area: Region) -> Iterator[tuple[int, int]]:
     """The row and column of each cell of `area` that holds something."""
     for column in keys_between(columns, area.left, area.right):
-        if area.top in (rows := columns[column]):  # so that a look at the first costs little
+        if area.top in (rows := columns[column]) and area.top <= area.bottom:  # the first costs little
             yield area.top, column
         for row in keys_between(rows, area.top + 1, area.bottom):
             yield row, column

@@ -31,12 +31,14 @@ class Calculation:
         unevaluated: The formulas that the engine could not evaluate, which keep their stored values.
         stale: The formulas that were evaluated, but from one of those, from the values stored for a link to another
             workbook, or from an iteration that did not settle. They may be out of date too.
+        iterated: The formulas of circular references that were iterated.
         warnings: Each warning of our functions, against the formula that made the call, however deep in it.
     """
 
     def __init__(self, book: LoadedBook) -> None:
         done = calculate_book(book)
         self.book, self.outcomes, self.interpreter = book, done.outcomes, done.interpreter
+        self.iterated = done.circling
         self.failures: list[Problem] = []
         self.consequences: list[Problem] = []
         self.unevaluated: list[Problem] = []

@@ -12,7 +12,7 @@ from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import keys_between
 from xlsurvival.hosts.headless.calculation import Calculation
 from xlsurvival.hosts.headless.references import Regions
-from xlsurvival.hosts.headless.shapes import Matrix, Region
+from xlsurvival.hosts.headless.shapes import Matrix, Region, part
 from xlsurvival.hosts.headless.syntax import Chain, Name, Node, Reference, Unary, parts_of, plain_name
 from xlsurvival.hosts.headless.values import to_15_digits, to_text
 from xlsurvival.hosts.headless.worksheet import stored_text
@@ -36,7 +36,8 @@ def _refresh(calculation: Calculation, series: Element) -> bool:
     source, cache = series.find(f"{space}f"), series.find(space + _CACHES[kind])
     if source is None or not source.text:
         return False
-    stored = {int(one.get("idx", -1)): one for one in series.iter(f"{space}pt") if one.findtext(f"{space}v")}
+    numbered = (value.getparent().get("idx", "0") for value in reversed(list(series.iter(f"{space}v"))) if value.text)
+    stored = (last := next(numbered, None)) is not None
     try:
         found = calculation.find(source.text)
         areas = found.areas if isinstance(found, Regions) else [found] if isinstance(found, Region) else []
@@ -46,8 +47,8 @@ def _refresh(calculation: Calculation, series: Element) -> bool:
         if not (areas and _is_fixed(calculation, calculation.interpreter.tree(source.text))):
             if stored and not any(map(calculation.changed, calculation.book.sheets)):
                 return False
-            stored = {}  # it may now stand for other cells
-        if stored and not changed:
+            stored = False  # it may now stand for other cells
+        if stored and not changed and not _is_blank(calculation, areas, int(last or 0)):
             return False
         rows = _rows(calculation, source.text, areas)
     except InputError:
@@ -55,6 +56,9 @@ def _refresh(calculation: Calculation, series: Element) -> bool:
     if cache is None:
         source.addnext(cache := etree.Element(space + _CACHES[kind]))
     levels, before = len(cache.findall(f"{space}lvl")), cache.find(f"{space}ptCount")
+    points = {
+        int(one.get("idx", -1)): one for one in cache.iterfind(f"{space}pt") if stored and one.findtext(f"{space}v")
+    }
     extensions = cache.findall(f"{space}extLst")
     cache[:] = cache.findall(f"{space}formatCode")
     count = etree.SubElement(cache, f"{space}ptCount")
@@ -66,7 +70,7 @@ def _refresh(calculation: Calculation, series: Element) -> bool:
     else:
         lines = [[cell for row in rows for cell in row]]
         in_line = before is not None and before.get("val") == str(len(lines[0]))  # as they are not if rows are hidden
-        kept = {index: point for index, point in stored.items() if in_line and index not in changed}
+        kept = {index: point for index, point in points.items() if in_line and index not in changed}
         _add_points(cache, space, lines[0], kind == "numRef", kept)
     count.set("val", str(len(lines[0])))
     cache.extend(extensions)
@@ -80,8 +84,14 @@ def _is_fixed(calculation: Calculation, node: Node) -> bool:
         texts = [text for (_, known), text in calculation.book.names.items() if known == name]
         return bool(texts) and all(_ONE_RANGE.fullmatch(text) for text in texts)
     return isinstance(node, Reference) or (
-        isinstance(node, Chain | Unary) and all(_is_fixed(calculation, part) for part in parts_of(node))
+        isinstance(node, Chain | Unary) and all(_is_fixed(calculation, each) for each in parts_of(node))
     )
+
+
+def _is_blank(calculation: Calculation, areas: list[Region], place: int) -> bool:
+    """Whether a point has no cell behind it, as those have that a program stored in advance of the results."""
+    down, across = divmod(place, areas[0].shape[1])
+    return len(areas) == 1 and calculation.interpreter.grid.cell(part(areas[0], down + 1, across + 1)) is None
 
 
 def _changed(calculation: Calculation, areas: list[Region]) -> Iterator[int]:
@@ -106,7 +116,7 @@ def _rows(calculation: Calculation, reference: str, areas: list[Region]) -> Matr
 
 def _add_points(parent: Element, space: str, cells: list[Scalar], numeric: bool, kept: dict[int, Element]) -> None:
     for index, cell in enumerate(cells):
-        if index in kept:
+        if index in kept and cell is not None:
             parent.append(kept[index])
         elif cell is not None and (not numeric or isinstance(cell, float)):
             text = stored_text(cell if numeric or isinstance(cell, CellError) else to_text(cell))

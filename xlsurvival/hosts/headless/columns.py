@@ -203,7 +203,7 @@ class _Column:
             return self._rescue(rows, None if name == "IFERROR" else GAP.code, *arguments)
         if name == "INDEX" and len(arguments) <= 3 and None not in arguments:
             return self._index(rows, *arguments)
-        if name in signatures.FORMS or name in signatures.BY_CHANCE or not arguments:
+        if name in signatures.FORMS or name in (*signatures.BY_CHANCE, "SUMPRODUCT") or not arguments:
             return None
         return self._function(call, rows)
 

@@ -29,22 +29,6 @@ class Slab:
     def sieve(self) -> Sieve:
         return Sieve(*self.vectors)
 
-    @cached_property
-    def products(self) -> Totals:
-        terms = products_of([vector.cells for vector in self.vectors])
-        return Totals(lambda start, stop: digest_of(terms[start:stop]))
-
-
-def products_of(columns: Sequence[Sequence[Scalar]]) -> Sequence[Scalar]:
-    """Place by place: the product if all are numbers, or else the first error, or else a blank."""
-    terms = columns[0]
-    for column in columns[1:]:
-        terms = [
-            one * other if type(one) is float is type(other) else digest_of((one, other)).error
-            for one, other in zip(terms, column, strict=True)
-        ]
-    return terms
-
 
 class Indexes:
     """All is kept until it takes several times the room of the workbook's own cells, and is then dropped at once."""

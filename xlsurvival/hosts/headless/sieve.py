@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from xlsurvival import CellError
 from xlsurvival.core.checks import Indices, Mask
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.operators import COMPARISONS
@@ -124,6 +125,11 @@ class Sieve:
         if rest := tuple(pair for pair in others if pair[0] is not varying or not pair[1].is_bound):
             group = self._subset(group, rest)
         return group.within(start, stop, varying, [bound for column, bound in bounded if column is varying])
+
+    def error(self, start: int, stop: int) -> CellError | None:
+        """The first among those values, whatever the criteria."""
+        everything = self._group((), ()) if self.values.has_errors else None
+        return everything.within(start, stop, None, ()).error if everything else None
 
     def _group(self, columns: tuple[Vector, ...], keys: tuple[Any, ...]) -> _Group | None:
         if (group := self._groups.get((columns, keys))) is None:

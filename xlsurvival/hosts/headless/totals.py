@@ -13,6 +13,7 @@ from xlsurvival.hosts.files.xlsx import Scalar
 SHORT = 64
 """So few cells are quicker read than indexed."""
 _LEAF = SHORT // 2
+_BEFORE_INDEXING = 8  # about so many readings cost what an index does
 
 
 class Digest(NamedTuple):
@@ -42,11 +43,9 @@ class Digest(NamedTuple):
 
 def digest_of(cells: Sequence[Scalar]) -> Digest:
     numbers = [cell for cell in cells if type(cell) is float]
-    if len(numbers) == len(cells):
-        return Digest(numbers, numbers, len(cells), len(cells), None)
-    others = [cell for cell in cells if cell is not None and type(cell) is not float]
-    error = next((cell for cell in others if type(cell) is CellError), None)
-    return Digest(numbers, numbers, len(numbers), len(numbers) + len(others), error)
+    filled = len(cells) - (cells.count(None) if len(numbers) < len(cells) else 0)
+    error = next((cell for cell in cells if type(cell) is CellError), None) if filled > len(numbers) else None
+    return Digest(numbers, numbers, len(numbers), filled, error)
 
 
 def merged(digests: Iterable[Digest]) -> Digest:
@@ -86,7 +85,7 @@ class Totals:
     def between(self, start: int, stop: int) -> Digest:
         self._asked += 1
         first, last = -(-start // _LEAF), stop // _LEAF
-        if stop - start <= SHORT or self._asked <= 2:
+        if stop - start <= SHORT or self._asked <= _BEFORE_INDEXING:
             return self._read(start, stop)
         before, after, size = [self._read(start, first * _LEAF)], [self._read(last * _LEAF, stop)], _LEAF
         while first < last:

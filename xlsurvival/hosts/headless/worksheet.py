@@ -82,10 +82,11 @@ class SheetWriter:
 
     def _row(self, number: int, text: str) -> str:
         head, updates, cells = text[: text.index(">")].removesuffix("/"), self.updates[number], {}
+        formulas = {} if self._values else self._sheet.formulas
         for whole, letters, digits, attributes, formula, _, _ in _WHOLE_CELL.findall(text):
             if (column := column_number(letters)) not in updates:
                 cells[column] = whole
-            elif formula and not self._values and (number, column) not in self._sheet.pasted:
+            elif (number, column) in formulas:
                 if (number, column) in self._tags:
                     attributes, formula = self._edited(attributes, formula, (number, column))
                 attributes = _without(attributes, "t", "vm")

@@ -73,6 +73,8 @@ def prove(original: Calculation, draft: bytes, values_sheet: str) -> tuple[Calcu
         formula.held = bool(
             called(formula.text) & _CHANGING or (names and re.search(rf"(?i)\b({names})\b", formula.text))
         )
+    for formula in original.iterated:  # which would go on from where they stopped
+        book.sheets[formula.area.sheet].formulas[formula.area.box[:2]].held = True
     calculation = Calculation(book)
     different, ties = _differing(original, calculation), []
     for formula, twin in different:

@@ -17,6 +17,7 @@ from xlsurvival.hosts.headless.library import (  # noqa: F401
     finance,
     lookups,
     numbers,
+    picking,
     products,
     ranges,
     rounding,

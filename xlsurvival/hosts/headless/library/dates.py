@@ -38,11 +38,6 @@ def _serial(name: str, run: Interpreter, year: int, month: int, day: int) -> flo
     return float(days - zero)
 
 
-def _length(year: int, month: int) -> int:
-    """The days of a month."""
-    return 29 if (year, month) == (1900, 2) else monthrange(year, month)[1]
-
-
 def _part(name: str, place: int, run: Interpreter, serial: float) -> float:
     return float(_day(name, run, serial)[place])
 
@@ -71,7 +66,7 @@ def _months_on(name: str, run: Interpreter, start: float, months: float) -> floa
     year, month = divmod(12 * year + month - 1 + int(months), 12)
     if not 1900 <= year <= 9999:
         raise Failed(no_answer(name))
-    last = _length(year, month + 1)
+    last = monthrange(year, month + 1)[1]
     return _serial(name, run, year, month + 1, last if name == "EOMONTH" else min(day, last))
 
 
@@ -82,7 +77,7 @@ own("EOMONTH", "nn")(partial(_months_on, "EOMONTH"))
 @own("DAYS360", "nnl")
 def _days360(run: Interpreter, start: float, end: float, european: bool = False) -> float:
     (year, month, day), (last_year, last_month, last_day) = (_day("DAYS360", run, one) for one in (start, end))
-    if day == 31 or (not european and day == _length(year, month)):
+    if day == 31 or (not european and day == monthrange(year, month)[1]):
         day = 30
     if last_day == 31 and (european or day == 30):
         last_day = 30
