@@ -12,7 +12,7 @@ from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.book import keys_between
 from xlsurvival.hosts.headless.calculation import Calculation
 from xlsurvival.hosts.headless.references import Regions
-from xlsurvival.hosts.headless.shapes import Matrix, Region, part
+from xlsurvival.hosts.headless.shapes import Matrix, Region
 from xlsurvival.hosts.headless.syntax import Chain, Name, Node, Reference, Unary, parts_of, plain_name
 from xlsurvival.hosts.headless.values import to_15_digits, to_text
 from xlsurvival.hosts.headless.worksheet import stored_text
@@ -90,8 +90,9 @@ def _is_fixed(calculation: Calculation, node: Node) -> bool:
 
 def _is_blank(calculation: Calculation, areas: list[Region], place: int) -> bool:
     """Whether a point has no cell behind it, as those have that a program stored in advance of the results."""
+    sheet, top, left, *_ = areas[0]
     down, across = divmod(place, areas[0].shape[1])
-    return len(areas) == 1 and calculation.interpreter.grid.cell(part(areas[0], down + 1, across + 1)) is None
+    return len(areas) == 1 and top + down not in calculation.interpreter.grid.columns[sheet][left + across]
 
 
 def _changed(calculation: Calculation, areas: list[Region]) -> Iterator[int]:
