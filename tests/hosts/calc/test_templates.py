@@ -2,6 +2,7 @@
 
 import pytest
 
+from benchmarks.books import depreciation_book
 from xlsurvival import CellError
 from xlsurvival.hosts.files.address import column_letters, parse_box
 from xlsurvival.hosts.headless import recalculate
@@ -42,6 +43,15 @@ def test_calc_agrees_with_recalc_after_an_input_changes(calc, template, tmp_path
     assert bool(changes) == (after_the_edit != before)
     assert not (found := disagreements(after_the_edit, expected)), found
     # Calc keeps a plain formula's stored value until its inputs change; now it has to work out every one.
+    calc.recalculate()
+    assert not (found := disagreements(calc.sheets(), expected)), found
+
+
+def test_calc_agrees_with_recalc_on_the_benchmark_book_with_its_iowa_cells(calc, tmp_path):
+    (tmp_path / "made").mkdir()
+    book = depreciation_book(tmp_path / "made" / "book.xlsx", 10, 2000, iowa=True)
+    expected = recalculate(book, tmp_path / "ours.xlsx")
+    calc.open_copy(book, tmp_path)
     calc.recalculate()
     assert not (found := disagreements(calc.sheets(), expected)), found
 

@@ -15,7 +15,7 @@ from xlsurvival.hosts.files.address import LAST_COLUMN, LAST_ROW, Box, column_nu
 from xlsurvival.hosts.files.package import Element, Package, Source, is_on
 from xlsurvival.hosts.files.sheet_text import OtherForm, SheetText, attributes_of, decoded, formula_parts
 from xlsurvival.hosts.files.xlsx import Scalar, Workbook, unescape
-from xlsurvival.hosts.headless.linked import Link, linked_file, read_links
+from xlsurvival.hosts.headless.linked import LinkedBook, linked_file, read_links
 from xlsurvival.hosts.headless.shapes import Contents, Region
 from xlsurvival.hosts.headless.syntax import plain_name
 from xlsurvival.hosts.progress import SILENT, Progress
@@ -108,7 +108,7 @@ class LoadedBook:
     """The functions and named LAMBDAs whose calls are recorded, each with its result."""
     remembered: dict[tuple[Any, ...], Contents] = field(default_factory=dict)
     """What our own LAMBDAs gave for single values, which is the same in any workbook."""
-    links: dict[str, Link] = field(default_factory=dict)
+    links: dict[str, LinkedBook] = field(default_factory=dict)
     """What the file has stored of other workbooks, by the number that formulas give them: "[1]"."""
     iteration: Iteration | None = None
     progress: Progress = SILENT

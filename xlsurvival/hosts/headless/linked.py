@@ -12,7 +12,7 @@ from xlsurvival.hosts.headless.syntax import plain_name
 
 
 @dataclass
-class Link:
+class LinkedBook:
     """Another workbook: its cells by sheet, column and row; and its names, by their sheet, if any, and in capitals."""
 
     file: str
@@ -31,7 +31,7 @@ def linked_file(file: Workbook, part: str) -> str:
     return next((re.split(r"[\\/]", link.target)[-1] for link in file.package.relations(part).values()), "")
 
 
-def read_links(file: Workbook) -> dict[str, Link]:
+def read_links(file: Workbook) -> dict[str, LinkedBook]:
     """Each link, by its number in brackets. A sheet that Excel last failed to read is left out."""
     links, parts = {}, file.package.relations(file.part)
     for number, entry in enumerate(file.root.iterfind("{*}externalReferences/{*}externalReference"), 1):
@@ -40,8 +40,8 @@ def read_links(file: Workbook) -> dict[str, Link]:
     return links
 
 
-def _read_link(file: Workbook, part: str) -> Link:
-    link = Link(linked_file(file, part) or "another workbook")
+def _read_link(file: Workbook, part: str) -> LinkedBook:
+    link = LinkedBook(linked_file(file, part) or "another workbook")
     tabs: dict[str, str] = {}
     cells: dict[int, dict[int, Scalar]] = defaultdict(dict)
     for element in file.package.stream(part, "sheetName", "definedName", "row", "sheetData"):
