@@ -120,6 +120,9 @@ def _size(answer: Any) -> int:
     seen, waiting, size = set(), [answer], 0
     while waiting:
         part = waiting.pop()
+        if type(part) in (float, int, str):  # of which there may be too many to note
+            size += sys.getsizeof(part)
+            continue
         if id(part) in seen or isinstance(part, type | ModuleType):
             continue
         seen.add(id(part))
