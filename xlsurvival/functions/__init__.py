@@ -10,8 +10,6 @@ from xlsurvival.sheet.reading.cells import Cell, CellError, Context, Rows, shown
 from xlsurvival.sheet.registry import CATEGORIES, REGISTRY, Function
 
 _NO_CONTEXT = Context()
-
-
 _MOST_USED = "iowa", "curves", "maintenance", "lifetimes", "life_tables"
 
 

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 from support.raw_xlsx import MAIN, column, dynamic, formula, pack, relations, unpack, workbook
 
+from xlsurvival.core.errors import InputError
 from xlsurvival.hosts.headless import calculate, evaluate, recalculate
 from xlsurvival.hosts.headless.book import load
 from xlsurvival.hosts.sharing import share
@@ -156,6 +157,11 @@ def test_a_link_alone_gives_the_exit_code_and_the_warning_of_a_stale_value(tmp_p
     assert [command(*words)[0] for words in (["recalc", path], ["eval", "A3", "--data", path])] == [4, 4]
     with pytest.warns(UserWarning, match="link to Rates.xlsx"):
         assert evaluate("A3", path) == 15
+
+
+def test_nothing_can_be_put_into_another_workbook():
+    with pytest.raises(InputError, match="Lives is not a range of this workbook's cells"):
+        calculate(linked("1"), {"Lives": 1})
 
 
 def iterated(sheet, settings="", **more):

@@ -164,7 +164,7 @@ def calculate(source: Source, changes: Mapping[str, Any] | None = None) -> Calcu
             area = _find(Interpreter(Grid(book, {}), {}, apply), reference, None)
         except Waiting:
             area = Calculation(book).find(reference)  # a name whose extent depends on formulas
-        if not isinstance(area, Region):
-            raise InputError(f"{reference} is not a range of cells, so nothing can be put in it.")
+        if not isinstance(area, Region) or area.sheet not in book.sheets:
+            raise InputError(f"{reference} is not a range of this workbook's cells, so nothing can be put in it.")
         paste(book, area, values)
     return Calculation(book)
