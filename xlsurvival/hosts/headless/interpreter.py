@@ -118,7 +118,7 @@ class Interpreter:
         self.made: list[CallMade] = []
         self.placed = 0  # counts whatever depends on the formula's cell, or on chance, though its text does not show it
         self.indexes = Indexes(grid)
-        self.called: list[tuple[str, CellError | None, list[str]]] = []  # each such call, with its error and notes
+        self.called: list[tuple[str, CellError | None, list[str]]] = []  # our functions: name, error and notes
         self._answers = answers
         self._trees: dict[str, Node] = {}
         self.margin = 0

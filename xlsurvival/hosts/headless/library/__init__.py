@@ -23,7 +23,7 @@ from xlsurvival.hosts.headless.library import (  # noqa: F401
     rounding,
     texts,
 )
-from xlsurvival.hosts.headless.library.guards import TAKE_NO_BOOLEAN, guarded
+from xlsurvival.hosts.headless.library.guards import TAKE_NO_BOOLEAN, by_engine
 from xlsurvival.hosts.headless.references import RegionArray, Regions
 from xlsurvival.hosts.headless.shapes import Region, caught, lift, simplest
 from xlsurvival.hosts.headless.signatures import BY_CHANCE, FORMS, OWN, SHORTCUTS, SIGNATURES
@@ -76,7 +76,7 @@ def computed(run: Interpreter, name: str, singles: dict[int, str], *operands: An
     for place, letter in singles.items():
         if not (letter == "n" and type(given[place]) is float):
             given[place] = converted(run, name, letter, given[place])
-    return OWN[name](run, *given) if name in OWN else run.engine.apply(name, guarded(name, given))
+    return OWN[name](run, *given) if name in OWN else by_engine(name, run, *given)
 
 
 def apply(run: Interpreter, call: FunctionCall, frame: Frame) -> Value:

@@ -8,7 +8,7 @@ from typing import Any
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
-from xlsurvival.hosts.headless.library.guards import guarded
+from xlsurvival.hosts.headless.library.guards import by_engine
 from xlsurvival.hosts.headless.library.numbers import finite, no_answer
 from xlsurvival.hosts.headless.shapes import Contents, Region, flat
 from xlsurvival.hosts.headless.signatures import own
@@ -30,10 +30,6 @@ def from_digest(name: str, digest: Digest) -> Scalar:
     return finite(name, digest.total / (digest.numbers if name == "AVERAGE" else 1))
 
 
-def _by_engine(name: str, run: Interpreter, *operands: Any) -> Contents:
-    return run.engine.apply(name, guarded(name, list(operands)))
-
-
 def _aggregate(name: str, run: Interpreter, *operands: Any) -> Contents:
     digests = []
     for operand in operands:
@@ -44,7 +40,7 @@ def _aggregate(name: str, run: Interpreter, *operands: Any) -> Contents:
         else:
             break
     if not digests or len(digests) < len(operands):
-        return _by_engine(name, run, *operands)
+        return by_engine(name, run, *operands)
     return from_digest(name, merged(digests) if digests[1:] else digests[0])
 
 
@@ -62,7 +58,7 @@ def _logical(name: str, test: Callable[[Any], bool], run: Interpreter, *operands
     cells = [run.grid.cell(one) if type(one) is Region and one.is_cell else one for one in operands]
     if cells and set(map(type, cells)) <= {bool, float}:
         return test(cells)
-    return _by_engine(name, run, *operands)
+    return by_engine(name, run, *operands)
 
 
 for _name in ("SUM", "AVERAGE", "COUNT", "COUNTA"):
@@ -81,7 +77,7 @@ def _ascending(run: Interpreter, array: Value) -> list[float] | None:
 
 def _nth(name: str, run: Interpreter, array: Value, place: float) -> Contents:
     if place % 1 or (numbers := _ascending(run, array)) is None:
-        return _by_engine(name, run, array, place)
+        return by_engine(name, run, array, place)
     if not 1 <= place <= len(numbers):
         return no_answer(name)
     return numbers[int(place) - 1 if name == "SMALL" else -int(place)]
@@ -89,7 +85,7 @@ def _nth(name: str, run: Interpreter, array: Value, place: float) -> Contents:
 
 def _rank(name: str, run: Interpreter, number: float, array: Value, upward: float = 0) -> Contents:
     if (numbers := _ascending(run, array)) is None:
-        return _by_engine(name, run, number, array, float(upward))
+        return by_engine(name, run, number, array, float(upward))
     first, last = bisect_left(numbers, number), bisect_right(numbers, number)
     if first == last:
         return CellError("#N/A", f"{name} finds no such value.")

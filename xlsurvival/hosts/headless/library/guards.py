@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from xlsurvival.hosts.headless.interpreter import Interpreter
+from xlsurvival.hosts.headless.shapes import Contents
 from xlsurvival.hosts.headless.signatures import SIGNATURES
 from xlsurvival.hosts.headless.values import Unevaluable, spelled_number
 
@@ -33,6 +35,11 @@ TAKE_NO_BOOLEAN = frozenset(
     {"EDATE", "EOMONTH", "YEARFRAC", "WEEKNUM", "NETWORKDAYS", "WORKDAY", "MROUND", "QUOTIENT", "ISEVEN", "ISODD"}
     | {"EFFECT", "NOMINAL", "CUMIPMT", "CUMPRINC", "ERF", "ERFC", "XNPV", "XIRR", "RANDBETWEEN"}
 )
+
+
+def by_engine(name: str, run: Interpreter, *operands: Any) -> Contents:
+    """One call of the engine, with its arguments guarded."""
+    return run.engine.apply(name, guarded(name, list(operands)))
 
 
 def guarded(name: str, operands: list[Any]) -> list[Any]:

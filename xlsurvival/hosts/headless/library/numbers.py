@@ -14,7 +14,7 @@ from scipy import special
 from xlsurvival import CellError
 from xlsurvival.hosts.files.xlsx import Scalar
 from xlsurvival.hosts.headless.interpreter import Interpreter, Value
-from xlsurvival.hosts.headless.library.guards import guarded
+from xlsurvival.hosts.headless.library.guards import by_engine
 from xlsurvival.hosts.headless.operators import operator_for
 from xlsurvival.hosts.headless.shapes import Contents, Matrix, check_size, flat
 from xlsurvival.hosts.headless.signatures import own
@@ -68,7 +68,7 @@ def _beta(run: Interpreter, x: float, alpha: float, beta: float, cumulative: boo
     if cumulative and not bounds and 0 <= x <= 1 and alpha > 0 and beta > 0:
         return float(special.betainc(alpha, beta, x))
     operands = [x, alpha, beta, cumulative, *(1.0 if bound is None else bound for bound in bounds)]
-    return run.engine.apply("BETA.DIST", guarded("BETA.DIST", operands))
+    return by_engine("BETA.DIST", run, *operands)
 
 
 def matrix(run: Interpreter, name: str, value: Value) -> list[list[Any]]:
